@@ -1,0 +1,23 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  { ignores: ["target/", "**/node_modules/", "**/dist/"] },
+  js.configs.recommended,
+  { rules: { eqeqeq: ["error", "smart"], "no-var": "error", "prefer-const": "error" } },
+  {
+    // Chromium 63, which many TVs run, parses ES2018 and nothing later.
+    files: ["sdk/**", "receiver/**", "examples/**"].map((folder) => `${folder}/*.js`),
+    ignores: ["sdk/test/"],
+    languageOptions: { ecmaVersion: 2018, globals: globals.browser },
+    rules: { "no-unused-vars": ["error", { caughtErrors: "none" }] },
+  },
+  {
+    files: ["src/**/*.js"],
+    languageOptions: { globals: { ...globals.browser, chrome: "readonly" } },
+  },
+  {
+    files: ["tests/**/*.js", "sdk/test/**/*.js", "benches/**/*.js"],
+    languageOptions: { ecmaVersion: "latest", globals: { ...globals.node, ...globals.browser } },
+  },
+];
