@@ -1,0 +1,47 @@
+// What to tell one player about the game: a headline, and a line of advice.
+
+/** @import { PhoneState } from "../tv/phones.js" */
+
+/** @param {number} place */
+export const ordinal = (place) => `${place}${["st", "nd", "rd"][place - 1] || "th"}`;
+
+/**
+ * @param {PhoneState} state @param {PhoneState["players"][number]} me
+ * @returns {[string, string]}
+ */
+export function gameNews({ phase, round, rounds, leader, survivor }, me) {
+  const stage = `Round ${round} of ${rounds}`;
+  switch (phase) {
+    case "lobby":
+      if (!leader || leader.id === me.id)
+        return ["You are the host", "Warm up, and start when everyone is here."];
+      return ["You are in!", `Warm up until ${leader.name} starts the game.`];
+    case "countdown":
+      return [stage, me.afloat ? "Get ready…" : "You dive in next round."];
+    case "playing":
+      if (me.afloat) return [stage, "Stay on the ice. Bump the others off."];
+      return ["In the water!", "Aim and throw snowballs until the next round."];
+    case "result":
+      if (!survivor) return ["Nobody stayed dry", stage];
+      return [survivor.id === me.id ? "You win the round!" : `${survivor.name} wins`, stage];
+    case "podium":
+      return [
+        me.place === 1 ? "You rule the ice!" : `You came ${ordinal(me.place)}`,
+        "Thanks for playing.",
+      ];
+  }
+}
+
+/**
+ * @param {string} reason
+ * @returns {[string, string]}
+ */
+export function endingNews(reason) {
+  if (reason === "replaced")
+    return ["Opened somewhere else", "Another tab or device has your penguin."];
+  if (reason === "left") return ["You left the game", "Your seat is free for someone else."];
+  if (reason === "removed") return ["You were removed", "The host took you out of this game."];
+  if (reason === "seat_gone")
+    return ["Your seat is gone", "You left this game, or were removed from it."];
+  return ["The game has ended", "Thanks for playing."];
+}

@@ -1,0 +1,56 @@
+// Thin Ice on the TV: feeds the phones' input to the rules, and their events to eyes, ears and hands.
+import { connectScreen } from "../../../sdk/screen.js";
+import { advance, createGame, press, seatPlayers, steer } from "../rules/game.js";
+import { Effects } from "./effects.js";
+import { showHud } from "./hud.js";
+import { Phones } from "./phones.js";
+import { drawScene } from "./scene.js";
+import { Sound } from "./sound.js";
+import { Stage } from "./stage.js";
+
+/** After a longer stall the game slows down rather than jumps. */
+const LONGEST_FRAME_SECONDS = 0.2;
+
+const screen = connectScreen();
+const game = createGame(Math.random);
+const stage = new Stage(/** @type {HTMLCanvasElement} */ (document.getElementById("stage")));
+const effects = new Effects(stage);
+const sound = new Sound(/** @type {HTMLElement} */ (document.getElementById("muted")));
+const phones = new Phones(screen);
+
+const takeSeats = () => seatPlayers(game, screen.players);
+screen.on("ready", takeSeats);
+screen.on("player", takeSeats);
+screen.on("ended", () => seatPlayers(game, []));
+screen.showLobby(true);
+
+screen.on("input", ({ from, inputType, inputData }) => {
+  const player = game.players.find(({ id }) => id === from);
+  if (!player || !inputData) return;
+  if (inputType === "stick") steer(player, inputData);
+  if (inputType === "button" && inputData.pressed) press(game, player, inputData.id);
+});
+
+let previousFrame = 0;
+
+/** @param {number} now */
+function frame(now) {
+  requestAnimationFrame(frame);
+  const seconds = Math.min((now - previousFrame) / 1000, LONGEST_FRAME_SECONDS);
+  previousFrame = now;
+
+  for (const event of advance(game, seconds)) {
+    if (event.type === "phase") screen.showLobby(event.phase === "lobby");
+    effects.show(event);
+    sound.play(event);
+    phones.signal(event);
+  }
+  phones.update(game);
+  sound.keepBeat(game);
+  showHud(game);
+
+  stage.beginFrame(seconds, game.phase === "lobby");
+  effects.advance(game, seconds);
+  drawScene(stage, game, effects);
+}
+requestAnimationFrame(frame);

@@ -1,0 +1,83 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { TV, openDevice, startBroker, startBrowser, until } from "./harness.js";
+import { codeOn, joinByPhone, shows } from "./support/pages.js";
+import { findPenguin, penguinAppears } from "./support/party.js";
+import { Fingers } from "./support/touch.js";
+
+/** In parts of the TV's height. A penguin is about 0.09 wide. */
+const MOVED = 0.06;
+const STILL = 0.015;
+const [UP, DOWN] = [-1, 1];
+
+/** Holds the stick on `mover` until its penguin has gone that way, with `bystander`'s where it was. */
+async function steer(tv, mover, direction, bystander) {
+  const start = await penguinAppears(tv, mover);
+  const post = await penguinAppears(tv, bystander);
+  const thumb = await Fingers.on(mover);
+  await thumb.press(1, "#stick");
+  await thumb.slide(1, 0, direction * 14);
+  await until("the steered penguin, and only it, to move", async () => {
+    const [moved, other] = [await findPenguin(tv, mover), await findPenguin(tv, bystander)];
+    if (!moved || !other) return false;
+    const stayed = Math.hypot(other.x - post.x, other.y - post.y) < STILL;
+    return stayed && (moved.y - start.y) * direction > MOVED;
+  });
+  await thumb.lift(1);
+}
+
+test("two phones play the demo by touch, and play on after the broker is killed", async (t) => {
+  const broker = await startBroker(t, { command: ["demo"] });
+  const browser = await startBrowser(t);
+  const tv = await openDevice(browser, TV, await broker.link("TV"));
+  const code = await codeOn(tv);
+  const fox = await joinByPhone(browser, broker.url, { code, name: "Red Fox" });
+  const jay = await joinByPhone(browser, broker.url, { code, name: "Blue Jay" });
+
+  await shows(jay, "#advice", /until Red Fox starts/);
+  assert.equal(await jay.isVisible("#start"), false);
+  await steer(tv, fox, UP, jay);
+
+  // Without bots, nothing but a thumb moves a penguin.
+  await fox.tap("#bots");
+  await shows(fox, "#bots", "Bots: off");
+  await fox.tap("#start");
+  await shows(jay, "#advice", /Stay on the ice/);
+  await tv.locator("#lobby.badge").waitFor();
+
+  const loads = [];
+  for (const page of [tv, fox, jay]) page.on("framenavigated", (frame) => loads.push(frame.url()));
+  await broker.kill();
+  await shows(tv, "#toast", /Reconnecting/);
+  for (const phone of [fox, jay]) await shows(phone, "#connection", /Reconnecting/);
+  await broker.start();
+  for (const phone of [fox, jay]) await shows(phone, "#connection", "Connected");
+  await tv.locator("#toast").waitFor({ state: "hidden" });
+
+  await shows(jay, "#advice", /Stay on the ice/);
+  await steer(tv, jay, DOWN, fox);
+
+  // Input may have gone by the direct path. Only the sockets can bring a latecomer in and tell it the score.
+  const owl = await joinByPhone(browser, broker.url, { code, name: "Late Owl" });
+  await shows(owl, "#score", /0 pts/);
+  await shows(fox, "#headline", /Round [2-5] of 5/);
+  assert.deepEqual(loads, []);
+});
+
+test("the demo's links work from the home network", async (t) => {
+  const lan = process.env.ISOLATED_LAN_ADDRESS;
+  assert.ok(lan, "run this test through scripts/isolated");
+  const broker = await startBroker(t, { command: ["demo"], host: "0.0.0.0" });
+  const [tvLink, phoneLink] = [await broker.link("TV"), await broker.link("Phone")];
+  for (const link of [tvLink, phoneLink]) assert.equal(new URL(link).host, `${lan}:${broker.port}`);
+
+  const browser = await startBrowser(t);
+  const tv = await openDevice(browser, TV, tvLink);
+  await shows(tv, ".lobby-address", `${lan}:${broker.port}`);
+  const phone = await joinByPhone(browser, phoneLink);
+  assert.equal(await phone.evaluate(() => isSecureContext), false);
+  await penguinAppears(tv, phone);
+
+  await phone.tap("#start");
+  await shows(phone, "#headline", "Round 1 of 5");
+});

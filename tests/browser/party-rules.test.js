@@ -1,0 +1,93 @@
+// The party game's rules, with no browser: they are handed their time and their dice.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { penguinOf } from "../../examples/party/rules/arena.js";
+import {
+  ROUNDS,
+  advance,
+  createGame,
+  leader,
+  press,
+  seatPlayers,
+  steer,
+} from "../../examples/party/rules/game.js";
+
+const seat = (slot, status = "joined") => ({
+  playerId: `p${slot}`,
+  name: `Player ${slot + 1}`,
+  color: "red",
+  slot,
+  status,
+  host: slot === 0,
+});
+
+function startGame(seats, { seed = 1, bots = false } = {}) {
+  const game = createGame(() => (seed = (seed * 48271) % 2147483647) / 2147483647);
+  seatPlayers(game, seats);
+  if (!bots) press(game, game.players[0], "select");
+  press(game, game.players[0], "start");
+  advanceTo(game, "playing");
+  return game;
+}
+
+function advanceTo(game, phase) {
+  for (let frame = 0; game.phase !== phase; frame++) {
+    assert.ok(frame < 10_000, `the game never reached "${phase}"`);
+    advance(game, 1 / 30);
+  }
+}
+
+test("a match of any size reaches the podium, then the lobby", () => {
+  for (let size = 1; size <= 8; size++) {
+    const seats = Array.from({ length: size }, (_, slot) => seat(slot));
+    const game = startGame(seats, { seed: size, bots: true });
+    assert.equal(game.arena.penguins.length, Math.max(4, size));
+    advanceTo(game, "podium");
+    assert.equal(game.round, ROUNDS);
+    assert.ok(game.players.some(({ score }) => score > 0));
+    advanceTo(game, "lobby");
+    assert.equal(game.players.length, size);
+  }
+});
+
+test("dashing a rival into the sea scores the knock-out and the round", () => {
+  const game = startGame([seat(0), seat(1)]);
+  const [attacker, victim] = game.arena.penguins;
+  Object.assign(attacker, { x: 4, facing: 0 });
+  victim.x = 6.5;
+  press(game, attacker.player, "a");
+  advanceTo(game, "result");
+  assert.deepEqual(
+    game.players.map(({ score }) => score),
+    [4, 0],
+  );
+});
+
+test("a late joiner throws snowballs, then plays the next round", () => {
+  const game = startGame([seat(0), seat(1)]);
+  seatPlayers(game, [seat(0), seat(1), seat(2)]);
+  const late = game.players[2];
+  press(game, late, "a");
+  assert.equal(game.arena.snowballs.length, 1);
+  assert.equal(penguinOf(game.arena, late), undefined);
+  advanceTo(game, "countdown");
+  assert.ok(penguinOf(game.arena, late));
+});
+
+test("an away host has a stand-in, and the match waits while everyone is away", () => {
+  const game = startGame([seat(0), seat(1)]);
+  seatPlayers(game, [seat(0, "away"), seat(1)]);
+  assert.equal(leader(game).id, "p1");
+  seatPlayers(game, [seat(0, "away"), seat(1, "away")]);
+  const { age } = game.arena.floe;
+  advance(game, 5);
+  assert.equal(game.arena.floe.age, age);
+});
+
+test("a phone cannot steer harder than the stick allows, or with nonsense", () => {
+  const [player] = startGame([seat(0), seat(1)]).players;
+  for (const reading of [{ x: 300, y: -400 }, null, "up", { x: "1", y: 0 }, { x: 1 }]) {
+    steer(player, reading);
+    assert.deepEqual(player.stick, { x: 0.6, y: -0.8 });
+  }
+});
