@@ -1,0 +1,102 @@
+import { shareGap } from "../screen/client.js";
+
+/** Events that the game gets as they happen. One that connects later reads the facts instead. */
+const LIVE_EVENTS = /** @type {const} */ (["ready", "status", "player", "link", "error", "ended"]);
+
+/**
+ * @typedef {object} ServeHooks
+ * @property {(visible: boolean) => void} [onLobby]
+ * @property {() => void} [onGameReady] Each time that a page of the game connects.
+ * @property {() => void} [onQueueChange]
+ */
+
+/**
+ * Lends a screen to the game at the other end of `port`.
+ * @param {import("../types.js").Screen} screen
+ * @param {import("./port.js").Port} port
+ * @param {import("./queue.js").GameQueue} queue
+ * @param {ServeHooks} hooks
+ */
+export function serveGame(screen, port, queue, { onLobby, onGameReady, onQueueChange }) {
+  /** @type {string | null} The page that is being served. */
+  let guest = null;
+  /** @type {{ reason: string } | null} */
+  let ending = null;
+
+  /** @param {object} message */
+  const post = (message) => guest && port.post({ ...message, guest, time: screen.now() });
+
+  /**
+   * @param {string} name
+   * @param {unknown} [value]
+   */
+  function announce(name, value) {
+    const { players, sessionData, state, joinCode, status } = screen;
+    // The last two can be large, and change only with a welcome.
+    const kept = name === "ready" || name === "status" ? { sessionData, state } : {};
+    post({ name, value, facts: { players, joinCode, status, ...kept } });
+  }
+
+  function flush() {
+    // A game gets `ready` before any input, even input that was kept over a reload.
+    for (const item of guest && screen.status !== "connecting" ? queue.take() : []) {
+      post(item);
+      if (item.untold) shareGap(screen, item.value);
+    }
+    if (onQueueChange) onQueueChange();
+  }
+
+  /** @param {string} id */
+  function greet(id) {
+    queue.rewind(false);
+    guest = id;
+    if (screen.status !== "connecting") {
+      announce("status", screen.status);
+      if (ending) announce("ended", ending);
+      else announce("ready");
+      for (const player of screen.players) announce("player", player);
+    }
+    flush();
+    if (onGameReady) onGameReady();
+  }
+
+  /** @param {any} message */
+  function handle(message) {
+    if (!message) return;
+    if (message.type === "hello") return greet(message.guest);
+    if (message.guest !== guest) return;
+    switch (message.type) {
+      case "receipt":
+        queue.confirm(message.handled);
+        return flush();
+      case "goodbye":
+        guest = null;
+        queue.confirm(message.handled);
+        queue.rewind(true);
+        return flush();
+      case "send":
+        return screen.send(message.data, message.playerId);
+      case "setState":
+        return screen.setState(message.data);
+      case "showLobby":
+        return onLobby && onLobby(message.visible);
+    }
+  }
+
+  const stops = [
+    port.listen(handle),
+    ...LIVE_EVENTS.map((name) => screen.on(name, (value) => announce(name, value))),
+    .../** @type {const} */ (["input", "gap"]).map((name) =>
+      screen.on(name, (value) => {
+        queue.add({ name, value });
+        flush();
+      }),
+    ),
+    screen.on("ready", flush),
+    screen.on("ended", (value) => (ending = value)),
+  ];
+  return {
+    hasGuest: () => guest !== null,
+    close: () => stops.forEach((stop) => stop()),
+  };
+}

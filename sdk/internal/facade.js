@@ -1,0 +1,19 @@
+/**
+ * What a game holds: `methods`, and a live, read-only view of `facts`. The rest stays private.
+ * @template {object} Facts
+ * @template {object} Methods
+ * @param {Facts} facts
+ * @param {Methods} methods
+ * @returns {Readonly<Facts> & Methods}
+ */
+export function facade(facts, methods) {
+  for (const name of /** @type {(keyof Facts)[]} */ (Object.keys(facts))) {
+    Object.defineProperty(methods, name, { get: () => facts[name], enumerable: true });
+  }
+  return /** @type {Facts & Methods} */ (methods);
+}
+
+/** @returns {import("./types.js").ScreenFacts} */
+export function blankScreenFacts() {
+  return { players: [], sessionData: null, state: null, joinCode: null, status: "connecting" };
+}

@@ -1,0 +1,158 @@
+import { localNow } from "../clock.js";
+import { Sender } from "../delivery/sender.js";
+import { Handover } from "../storage.js";
+import { randomId } from "../wire.js";
+import { ScreenLink, pacedBudget } from "./screen-link.js";
+
+const OUTBOX_FULL = {
+  code: "outbox_full",
+  message: "No screen has taken this player's input for a while, so the oldest is being dropped.",
+};
+
+/**
+ * @typedef {object} UplinkHooks
+ * @property {(frame: any) => void} onFrame A `message` or `state` from a channel, or an `error`.
+ * @property {(gap: import("../types.js").Gap) => void} onGap
+ */
+
+/** Gets a player's input to every screen: joins the delivery rules to the links that carry it. */
+export class Uplink {
+  /**
+   * @param {import("../socket.js").BrokerSocket} socket
+   * @param {string} seatKey Tells this seat's saved input from another's.
+   * @param {UplinkHooks} hooks
+   */
+  constructor(socket, seatKey, hooks) {
+    this.socket = socket;
+    this.hooks = hooks;
+    /** @type {import("./screen-link.js").Terms | null} */
+    this.terms = null;
+    /** @type {{ screenId: string, reliable: boolean }[]} */
+    this.screens = [];
+    /** @type {Map<string, ScreenLink>} */
+    this.links = new Map();
+    /** @type {Handover} */
+    this.handover = new Handover(
+      `outbox:${seatKey}`,
+      () => this.sender.snapshot(),
+      () => this.restart(),
+    );
+    /** @type {Sender} */
+    this.sender = this.createSender();
+  }
+
+  /** The link to the screen whose clock, path and round trip the player reports. */
+  get main() {
+    return [...this.links.values()].find((link) => link.terms && link.route);
+  }
+
+  /**
+   * @param {ReturnType<typeof import("../delivery/outbox.js").encodeInput>} input
+   * @param {boolean} latest
+   */
+  send(input, latest) {
+    const now = localNow();
+    this.sender.add(input, latest, now);
+    this.sender.poll(now);
+  }
+
+  /** @param {any} welcome */
+  handleWelcome({ limits, directPath, iceServers, screens }) {
+    const socketBudget = pacedBudget(limits.inputsPerSecond);
+    this.terms = { ...limits, directPath, iceServers, socketBudget };
+    this.setScreens(screens, screens);
+  }
+
+  /** @param {any} frame A `screen` frame. */
+  handleScreen(frame) {
+    const others = this.screens.filter(({ screenId }) => screenId !== frame.screenId);
+    const joined = frame.status === "joined" ? [frame] : [];
+    this.setScreens([...others, ...joined], joined);
+  }
+
+  handleSocketDown() {
+    for (const link of this.links.values()) link.detach();
+  }
+
+  /**
+   * @param {string} screenId
+   * @param {any} data Of a `link` frame.
+   * @param {import("../types.js").Path} via
+   */
+  handleLink(screenId, data, via) {
+    const link = this.links.get(screenId);
+    if (!link || !data) return;
+    if (data.kind === "ack") this.sender.handleAck(screenId, data);
+    else link.handleLink(data, via, localNow());
+  }
+
+  /** @param {number} now */
+  poll(now) {
+    for (const [screenId, link] of this.links) {
+      link.poll(now);
+      this.sender.setRoute(screenId, link.route);
+      if (!link.relay && !link.direct) this.links.delete(screenId);
+    }
+    this.sender.poll(now);
+  }
+
+  /** Closes the channels, so that the screens need not wait to find out. */
+  hangUp() {
+    for (const link of this.links.values()) link.hangUp();
+  }
+
+  /** @param {boolean} keep Whether a later connection in this tab may send what is left. */
+  close(keep) {
+    this.hangUp();
+    this.links.clear();
+    this.handover.close(keep);
+  }
+
+  /**
+   * @param {Uplink["screens"]} screens All that are attached.
+   * @param {Uplink["screens"]} arrived Those of them that can be reached afresh.
+   */
+  setScreens(screens, arrived) {
+    if (!this.terms) return;
+    this.screens = screens.map(({ screenId, reliable }) => ({ screenId, reliable: !!reliable }));
+    this.sender.setScreens(this.screens, localNow());
+    for (const link of this.links.values()) {
+      if (!screens.some(({ screenId }) => screenId === link.screenId)) link.detach();
+    }
+    for (const { screenId, reliable } of arrived) {
+      const link = this.links.get(screenId) || this.createLink(screenId);
+      this.links.set(screenId, link);
+      link.attach(this.terms, reliable);
+    }
+  }
+
+  /** @param {string} screenId */
+  createLink(screenId) {
+    return new ScreenLink(screenId, this.socket, {
+      onChange: () => this.poll(localNow()),
+      onFrame: (frame) => {
+        if (frame.type === "link") this.handleLink(screenId, frame.data, "direct");
+        else if (frame.type === "message" || frame.type === "state") this.hooks.onFrame(frame);
+        if (this.links.has(screenId)) this.poll(localNow());
+      },
+    });
+  }
+
+  createSender() {
+    return new Sender(randomId(), this.handover.take(), {
+      onGap: this.hooks.onGap,
+      onFull: () => this.hooks.onFrame({ type: "error", ...OUTBOX_FULL }),
+      onChange: () => this.handover.changed(),
+      onStale: () => {
+        this.handover.changed();
+        this.restart();
+      },
+    });
+  }
+
+  /** Another page has used this one's numbers: carry on from its snapshot, or in a new epoch. */
+  restart() {
+    this.sender = this.createSender();
+    this.setScreens(this.screens, []);
+  }
+}

@@ -1,0 +1,194 @@
+import { callApi } from "./api.js";
+import { Backoff } from "./backoff.js";
+import { localNow } from "./clock.js";
+import { isHidden, watchPage } from "./page.js";
+import { parseFrame } from "./wire.js";
+
+const WELCOME_WAIT_MS = 10000;
+const QUIET_MS = 4000;
+const PONG_WAIT_MS = 4000;
+const WAKE_PONG_WAIT_MS = 1500;
+/** A socket that lasted this long starts the backoff afresh. */
+const STEADY_MS = 1000;
+
+/** @type {Record<number, string>} */
+const FINAL_REASONS = {
+  4401: "unauthorized",
+  4403: "removed",
+  4404: "not_found",
+  4409: "replaced",
+  4410: "terminated",
+};
+
+const UPGRADE_REQUIRED = {
+  code: "upgrade_required",
+  message:
+    "The broker answers HTTP, but no WebSocket opens. A proxy in front of it must pass the " +
+    "Upgrade and Connection headers on, over HTTP/1.1.",
+};
+
+/**
+ * @typedef {object} SocketOptions
+ * @property {string} url
+ * @property {() => object} hello The fields of each `hello`.
+ * @property {(frame: any) => void} onFrame
+ * @property {() => void} onDown A welcomed socket is lost, and another will be tried.
+ * @property {(reason: string) => void} onEnd The broker said not to come back.
+ * @property {(url: string) => WebSocket} [openSocket]
+ */
+
+/**
+ * A socket to the broker that replaces itself when it closes or goes silent. It has deadlines but
+ * no timers: its owner calls `poll`, on a tick and on whatever else happens.
+ */
+export class BrokerSocket {
+  /** @param {SocketOptions} options */
+  constructor(options) {
+    this.options = options;
+    this.backoff = new Backoff();
+    /** @type {WebSocket | null} */
+    this.socket = null;
+    /** @type {"waiting" | "opening" | "live" | "probing" | "closed"} */
+    this.phase = "waiting";
+    this.deadline = 0;
+    this.openedAt = 0;
+    this.heard = false;
+    this.needsPong = false;
+    this.strayHello = false;
+    this.httpOnlyAttempts = 0;
+    const wake = () => this.wake();
+    this.unwatch = watchPage({ visibilitychange: wake, online: wake, pageshow: wake });
+    this.open();
+  }
+
+  get connected() {
+    return this.phase === "live" || this.phase === "probing";
+  }
+
+  get backlog() {
+    return this.socket ? this.socket.bufferedAmount : 0;
+  }
+
+  /** @param {string} text Dropped unless connected. */
+  sendText(text) {
+    if (this.socket && this.connected && this.socket.readyState === 1) this.socket.send(text);
+  }
+
+  /** @param {object} frame */
+  send(frame) {
+    this.sendText(JSON.stringify(frame));
+  }
+
+  /** @param {number} now */
+  poll(now) {
+    if (this.heard && this.connected) this.enter("live", QUIET_MS);
+    if (now < this.deadline) return;
+    if (this.phase === "waiting") this.open();
+    else if (this.phase === "live") this.probe(PONG_WAIT_MS);
+    else if (this.phase === "probing") this.open();
+    else if (this.phase === "opening") this.retry();
+  }
+
+  /** Connects now, in place of any socket that there is. */
+  open() {
+    const { url, hello, openSocket = (to) => new WebSocket(to) } = this.options;
+    const wasConnected = this.abandon();
+    const socket = (this.socket = openSocket(url));
+    let opened = false;
+    socket.onopen = () => {
+      opened = true;
+      this.httpOnlyAttempts = 0;
+      socket.send(JSON.stringify({ type: "hello", reliable: true, ...hello() }));
+    };
+    socket.onmessage = ({ data }) => this.handleFrame(parseFrame(data));
+    socket.onclose = ({ code }) => {
+      if (!opened) this.diagnose();
+      this.handleClose(code);
+    };
+    this.openedAt = localNow();
+    this.enter("opening", WELCOME_WAIT_MS);
+    if (wasConnected) this.options.onDown();
+  }
+
+  close() {
+    this.abandon();
+    this.unwatch();
+    this.phase = "closed";
+  }
+
+  /**
+   * @param {BrokerSocket["phase"]} phase
+   * @param {number} waitMs
+   */
+  enter(phase, waitMs) {
+    this.phase = phase;
+    this.deadline = localNow() + waitMs;
+    this.heard = this.needsPong = false;
+  }
+
+  /** @param {number} waitMs */
+  probe(waitMs) {
+    this.send({ type: "ping" });
+    this.enter("probing", waitMs);
+  }
+
+  /** After a lock or a change of network, a socket can read as open and be dead. */
+  wake() {
+    if (isHidden()) return;
+    if (this.connected) {
+      this.probe(WAKE_PONG_WAIT_MS);
+      // Any other frame may have been waiting since before the page slept.
+      this.needsPong = true;
+    } else if (this.phase === "waiting" || localNow() - this.openedAt > WAKE_PONG_WAIT_MS) {
+      this.open();
+    }
+  }
+
+  /** @param {any} frame */
+  handleFrame(frame) {
+    if (!frame) return;
+    if (!this.needsPong || frame.type === "pong") this.heard = true;
+    if (frame.type === "welcome") this.enter("live", QUIET_MS);
+    this.options.onFrame(frame);
+  }
+
+  /** @param {number} code */
+  handleClose(code) {
+    // An attempt that was given up on can still reach the broker, and displace its own successor.
+    const ownDoing = code === 4409 && this.strayHello;
+    if (ownDoing) this.strayHello = false;
+    if (code < 4400 || code > 4499 || ownDoing) return this.retry();
+    this.options.onEnd(FINAL_REASONS[code] || "refused");
+  }
+
+  retry() {
+    const wasSteady = this.connected && localNow() - this.openedAt > STEADY_MS;
+    if (wasSteady) this.backoff.reset();
+    // A hidden page's next tick may be a minute away.
+    if (wasSteady && isHidden()) return this.open();
+    const wasConnected = this.abandon();
+    this.enter("waiting", this.backoff.next());
+    if (wasConnected) this.options.onDown();
+  }
+
+  /** Lets go of the socket without waiting for its close, and says whether it was connected. */
+  abandon() {
+    const { socket } = this;
+    if (!socket) return false;
+    if (this.phase === "opening" && socket.readyState === 1) this.strayHello = true;
+    socket.onopen = socket.onmessage = socket.onclose = null;
+    socket.close();
+    this.socket = null;
+    return this.connected;
+  }
+
+  /** Browsers hide why a socket failed, so this asks the same URL over plain HTTP. */
+  diagnose() {
+    callApi("GET", this.options.url.replace(/^ws/, "http")).catch(({ code }) => {
+      this.httpOnlyAttempts = code === "upgrade_required" ? this.httpOnlyAttempts + 1 : 0;
+      // Once may be a broker that started between the two requests.
+      if (this.httpOnlyAttempts !== 2 || this.connected || this.phase === "closed") return;
+      this.options.onFrame({ type: "error", ...UPGRADE_REQUIRED });
+    });
+  }
+}

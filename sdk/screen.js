@@ -1,0 +1,35 @@
+// The TV's side of a cast session. docs/sdk.md is the reference.
+import { joinHost } from "./internal/bridge/guest.js";
+import { portToParent } from "./internal/bridge/port.js";
+import { openScreen } from "./internal/screen/client.js";
+
+/** @typedef {import("./internal/types.js").Screen} Screen */
+/** @typedef {import("./internal/types.js").Input} Input */
+
+/**
+ * Connects a game to its players. With no address, the game is taken to be framed by the receiver
+ * page, which holds the socket; `receiverOrigin` then refuses any other parent.
+ * @param {{ receiverUrl?: string, socketUrl?: string, token?: string, receiverOrigin?: string }} [options]
+ * @returns {Screen}
+ */
+export function connectScreen({ receiverUrl, socketUrl, token, receiverOrigin = "*" } = {}) {
+  if (receiverUrl) return openScreen(addressIn(receiverUrl));
+  if (socketUrl && token) return openScreen({ socketUrl, token });
+  if (socketUrl || token) throw new TypeError("socketUrl and token go together.");
+  if (typeof window !== "undefined" && window.parent !== window)
+    return joinHost(portToParent(receiverOrigin));
+  const error = new Error(
+    "This page is not in a receiver. Open the session's receiverUrl instead.",
+  );
+  throw Object.assign(error, { code: "no_receiver" });
+}
+
+/** @param {string} receiverUrl */
+function addressIn(receiverUrl) {
+  const url = new URL(receiverUrl);
+  const sessionId = url.searchParams.get("session");
+  const token = new URLSearchParams(url.hash.slice(1)).get("token");
+  if (!sessionId || !token) throw new TypeError("receiverUrl needs its ?session= and its #token=.");
+  const { href } = new URL(`api/v1/cast/session/${encodeURIComponent(sessionId)}/socket`, url);
+  return { socketUrl: href.replace(/^http/, "ws"), token };
+}
