@@ -8,7 +8,7 @@ import { NO_COLOR, seatChanges, toSeat, withSeat } from "../roster.js";
 import { BrokerSocket } from "../socket.js";
 import { Uplink } from "./uplink.js";
 
-const TICK_MS = 50;
+export const TICK_MS = 50;
 const RTT_REPORT_MS = 1000;
 
 /** One player's connection to a session, and what the game may know of it. */

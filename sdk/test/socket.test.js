@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Backoff } from "../internal/backoff.js";
+import { localNow } from "../internal/clock.js";
+import { BrokerSocket } from "../internal/socket.js";
+
+class ScriptedSocket {
+  readyState = 1;
+  sent = [];
+  send = (text) => this.sent.push(JSON.parse(text).type);
+  close = () => (this.readyState = 3);
+  receive = (type) => this.onmessage({ data: JSON.stringify({ type }) });
+
+  welcome() {
+    this.onopen();
+    this.receive("welcome");
+  }
+}
+
+/** A client whose sockets and time are the test's. */
+function start(t) {
+  let elapsed = 0;
+  t.mock.method(Date, "now", () => 0);
+  t.mock.method(performance, "now", () => elapsed);
+  const sockets = [];
+  const endings = [];
+  const client = new BrokerSocket({
+    url: "ws://broker.test/socket",
+    hello: () => ({}),
+    onFrame() {},
+    onDown() {},
+    onEnd: (reason) => endings.push(reason),
+    openSocket: () => sockets[sockets.push(new ScriptedSocket()) - 1],
+  });
+  function wait(ms) {
+    elapsed += ms;
+    client.poll(localNow());
+  }
+  return { client, sockets, endings, wait };
+}
+
+test("a quiet socket is probed: kept if it answers, replaced if not", (t) => {
+  const { sockets, wait } = start(t);
+  sockets[0].welcome();
+  wait(0);
+  wait(4000);
+  assert.deepEqual(sockets[0].sent, ["hello", "ping"]);
+  sockets[0].receive("pong");
+  wait(60_000);
+  wait(4000);
+  assert.equal(sockets.length, 1);
+  wait(4000);
+  assert.equal(sockets.length, 2);
+});
+
+test("on waking, a frame from before the sleep is no proof of life", (t) => {
+  const { client, sockets, wait } = start(t);
+  sockets[0].welcome();
+  client.wake();
+  sockets[0].receive("state");
+  wait(1500);
+  assert.equal(sockets.length, 2);
+});
+
+test("only close codes 4400-4499 end it", (t) => {
+  const { sockets, endings, wait } = start(t);
+  for (const code of [1006, 1012, 4000, 4001, 4500, 4403]) {
+    sockets.at(-1).welcome();
+    sockets.at(-1).onclose({ code });
+    if (!endings.length) wait(4000);
+  }
+  assert.equal(sockets.length, 6);
+  assert.deepEqual(endings, ["removed"]);
+});
+
+test("being displaced by its own abandoned attempt does not end it", (t) => {
+  const { sockets, endings, wait } = start(t);
+  sockets[0].onopen();
+  wait(10_000);
+  wait(4000);
+  sockets[1].welcome();
+  sockets[1].onclose({ code: 4409 });
+  wait(4000);
+  assert.deepEqual(endings, []);
+  sockets[2].welcome();
+  sockets[2].onclose({ code: 4409 });
+  assert.deepEqual(endings, ["replaced"]);
+});
+
+test("waits double up to a cap, and jitter spreads them over half a step", () => {
+  const waits = (chance) => {
+    const backoff = new Backoff({ random: () => chance });
+    return Array.from({ length: 6 }, () => backoff.next());
+  };
+  assert.deepEqual(waits(0), [125, 250, 500, 1000, 2000, 2000]);
+  assert.deepEqual(waits(1), [250, 500, 1000, 2000, 4000, 4000]);
+});
