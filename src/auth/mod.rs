@@ -1,0 +1,125 @@
+//! Who is calling: a game's server with its key, or the holder of a token.
+
+mod tokens;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::extract::FromRequestParts;
+use axum::http::header;
+use axum::http::request::Parts;
+
+pub use tokens::{Grant, Signer};
+
+use crate::games::{Environment, Tenant, keys};
+use crate::http::{ApiError, ApiResult};
+use crate::rate::{Limiter, Rate};
+use crate::store::Db;
+
+const LIVE_KEY_CALLS: Rate = Rate::new(Duration::from_micros(100), 50_000);
+const TEST_KEY_CALLS: Rate = Rate::new(Duration::from_millis(10), 1_000);
+const TOKEN_CALLS: Rate = Rate::new(Duration::from_millis(1), 10_000);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Caller {
+    Key(Tenant),
+    Token(Grant),
+}
+
+/// A caller that must hold a key.
+pub struct KeyHolder(pub Tenant);
+
+/// The extension that the two extractors need.
+pub struct Authenticator {
+    db: Db,
+    signer: Signer,
+    live_keys: Limiter<Caller>,
+    test_keys: Limiter<Caller>,
+    tokens: Limiter<Caller>,
+}
+
+impl Authenticator {
+    pub fn new(db: Db, signer: Signer) -> Arc<Self> {
+        Arc::new(Self {
+            db,
+            signer,
+            live_keys: Limiter::new(LIVE_KEY_CALLS),
+            test_keys: Limiter::new(TEST_KEY_CALLS),
+            tokens: Limiter::new(TOKEN_CALLS),
+        })
+    }
+
+    fn of(request: &Parts) -> &Self {
+        let extension = request.extensions.get::<Arc<Self>>();
+        extension.expect("the server adds an authenticator to every API request")
+    }
+
+    async fn tenant(&self, key: &str) -> ApiResult<Tenant> {
+        keys::owner(&self.db, key).await?.ok_or_else(|| {
+            let message = "the API key is unknown or revoked; make one with `castbroker keys create`";
+            ApiError::unauthorized("invalid_api_key", message)
+        })
+    }
+
+    fn count_call(&self, caller: Caller) -> ApiResult<()> {
+        let limiter = match &caller {
+            Caller::Key(tenant) if tenant.environment == Environment::Live => &self.live_keys,
+            Caller::Key(_) => &self.test_keys,
+            Caller::Token(_) => &self.tokens,
+        };
+        limiter.try_take(caller, Instant::now()).map_err(|wait| {
+            let message = "too many calls with this key or token; slow down";
+            ApiError::too_many("rate_limited", message, wait)
+        })
+    }
+}
+
+fn bearer(request: &Parts) -> ApiResult<&str> {
+    let Some(value) = request.headers.get(header::AUTHORIZATION) else {
+        let message = "the Authorization header is missing; send `Authorization: Bearer <key or token>`";
+        return Err(ApiError::unauthorized("missing_auth", message));
+    };
+    match value.to_str().unwrap_or("").split_once(' ') {
+        Some((scheme, credential)) if scheme.eq_ignore_ascii_case("bearer") => Ok(credential.trim()),
+        _ => {
+            let message = "the Authorization header must read `Bearer <key or token>`";
+            Err(ApiError::unauthorized("invalid_auth", message))
+        }
+    }
+}
+
+/// Tokens are JWTs, and keys have no dots.
+fn is_token(credential: &str) -> bool {
+    credential.contains('.')
+}
+
+impl<S: Sync> FromRequestParts<S> for Caller {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(request: &mut Parts, _: &S) -> ApiResult<Self> {
+        let (auth, credential) = (Authenticator::of(request), bearer(request)?);
+        let caller = if is_token(credential) {
+            let grant = auth.signer.verify(credential);
+            Self::Token(grant.map_err(|cause| ApiError::unauthorized("invalid_auth", cause))?)
+        } else {
+            Self::Key(auth.tenant(credential).await?)
+        };
+        auth.count_call(caller.clone())?;
+        Ok(caller)
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for KeyHolder {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(request: &mut Parts, _: &S) -> ApiResult<Self> {
+        let (auth, credential) = (Authenticator::of(request), bearer(request)?);
+        if is_token(credential) {
+            let message = "this route takes the game's API key, not a session token";
+            return Err(ApiError::unauthorized("invalid_api_key", message));
+        }
+        let tenant = auth.tenant(credential).await?;
+        auth.count_call(Caller::Key(tenant.clone()))?;
+        Ok(Self(tenant))
+    }
+}

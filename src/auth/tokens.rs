@@ -1,0 +1,76 @@
+//! Session tokens: JWTs signed with a stored secret, so they outlive the process.
+
+use std::sync::Arc;
+
+use jsonwebtoken::errors::ErrorKind;
+use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use serde::{Deserialize, Serialize};
+
+use crate::clock::Timestamp;
+use crate::games::Tenant;
+use crate::ids::{PlayerId, SessionId};
+use crate::random;
+use crate::store::Db;
+
+/// What a token lets its holder do. The kind is the JWT's audience.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(tag = "aud", rename_all = "SCREAMING_SNAKE_CASE")]
+pub enum Grant {
+    Host { session: SessionId },
+    Seat { session: SessionId, player: PlayerId },
+    Screen { session: SessionId },
+    /// Creates a game's streams from a browser, and controls the ones that it created.
+    StreamCreator { tenant: Tenant, id: String },
+    /// Controls one stream.
+    Stream { session: SessionId },
+    /// Opens one stream's signaling socket. It travels in a URL, so no REST route takes it.
+    Viewer { session: SessionId },
+}
+
+#[derive(Serialize, Deserialize)]
+struct Claims {
+    #[serde(flatten)]
+    grant: Grant,
+    exp: i64,
+}
+
+#[derive(Clone)]
+pub struct Signer(Arc<(EncodingKey, DecodingKey, Validation)>);
+
+impl Signer {
+    /// Loads the signing secret, which the first start creates.
+    pub async fn load(db: &Db) -> anyhow::Result<Self> {
+        sqlx::query("INSERT INTO secrets VALUES ('signing', $1) ON CONFLICT DO NOTHING")
+            .bind(random::alphanumeric(64))
+            .execute(db)
+            .await?;
+        let select = "SELECT value FROM secrets WHERE name = 'signing'";
+        let secret: String = sqlx::query_scalar(select).fetch_one(db).await?;
+
+        let mut validation = Validation::new(Algorithm::HS256);
+        validation.leeway = 0;
+        // Whoever takes a token matches on its `Grant`, which is the audience check.
+        validation.validate_aud = false;
+        let encoding = EncodingKey::from_secret(secret.as_bytes())?;
+        let decoding = DecodingKey::from_secret(secret.as_bytes())?;
+        Ok(Self(Arc::new((encoding, decoding, validation))))
+    }
+
+    pub fn sign(&self, grant: Grant, expires_at: Timestamp) -> String {
+        let (key, _, _) = &*self.0;
+        let exp = expires_at.0 / 1000;
+        jsonwebtoken::encode(&Header::new(Algorithm::HS256), &Claims { grant, exp }, key)
+            .expect("claims serialize, and the key suits the algorithm")
+    }
+
+    pub fn verify(&self, token: &str) -> Result<Grant, &'static str> {
+        let (_, key, validation) = &*self.0;
+        match jsonwebtoken::decode::<Claims>(token, key, validation) {
+            Ok(token) => Ok(token.claims.grant),
+            Err(error) if matches!(error.kind(), ErrorKind::ExpiredSignature) => {
+                Err("the token has expired; get a new one")
+            }
+            Err(_) => Err("the token is not one that this broker issued; check that it is whole"),
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Cast sessions: players on phones, screens on TVs, and the relay between them.
+
+mod frames;
+mod join_code;
+mod queue;
+mod relay;
+mod room;
+mod routes;
+mod session;
+mod sessions;
+mod store;
+
+pub use routes::{NewSession, api_routes, page_routes};
+pub use sessions::Sessions;
+
+/// The largest frame from a player, and the largest `inputData` by REST.
+const MAX_PLAYER_FRAME_BYTES: usize = 16 * 1024;
+const MAX_SCREEN_FRAME_BYTES: usize = 256 * 1024;

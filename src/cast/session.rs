@@ -1,0 +1,75 @@
+//! What is stored about a cast session.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use url::Url;
+
+use super::join_code::JoinCode;
+use crate::clock::Timestamp;
+use crate::games::Tenant;
+use crate::ids::{PlayerId, SessionId};
+
+#[derive(Clone, Debug)]
+pub struct Session {
+    pub id: SessionId,
+    pub tenant: Tenant,
+    pub options: Options,
+    pub data: Box<RawValue>,
+    pub phase: Phase,
+    pub created_at: Timestamp,
+    pub expires_at: Timestamp,
+    pub activity: Activity,
+}
+
+/// Stored as JSON, so a field that is added later needs a default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Options {
+    pub game_url: Url,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub controller_url: Option<Url>,
+    pub max_players: u16,
+    pub first_player_hosts: bool,
+    pub direct_path: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Phase {
+    Live(JoinCode),
+    Ended(EndReason),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Activity {
+    pub last_at: Timestamp,
+    pub first_screen_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, sqlx::Type)]
+#[sqlx(type_name = "TEXT", rename_all = "lowercase")]
+pub enum EndReason {
+    Terminated,
+    Idle,
+    Expired,
+}
+
+impl EndReason {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Terminated => "terminated",
+            Self::Idle => "idle",
+            Self::Expired => "expired",
+        }
+    }
+}
+
+/// A player's place in a session. It outlasts the player's sockets.
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Seat {
+    #[sqlx(try_from = "String")]
+    pub player_id: PlayerId,
+    pub name: String,
+    #[sqlx(try_from = "i64")]
+    pub slot: u16,
+    pub arrival: i64,
+}

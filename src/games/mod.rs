@@ -1,0 +1,75 @@
+//! Games: their keys, their origins and their limits.
+
+pub mod cors;
+pub mod keys;
+mod origin;
+mod store;
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+pub use origin::Origin;
+pub use store::{Game, Limits};
+
+use crate::http::{ApiError, ApiResult};
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(clap::ValueEnum, sqlx::Type)]
+#[serde(rename_all = "lowercase")]
+#[sqlx(type_name = "TEXT", rename_all = "lowercase")]
+pub enum Environment {
+    Test,
+    Live,
+}
+
+impl Environment {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Test => "test",
+            Self::Live => "live",
+        }
+    }
+}
+
+/// Who owns a session. A game's test and live environments see nothing of each other.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, sqlx::FromRow)]
+#[serde(rename_all = "camelCase")]
+pub struct Tenant {
+    pub game_id: String,
+    pub environment: Environment,
+}
+
+const MAX_URL_BYTES: usize = 4096;
+
+impl Game {
+    /// Parses a request's `field` as a URL, which must be on one of this game's origins.
+    pub fn own_url(&self, field: &str, text: &str) -> ApiResult<Url> {
+        let url = Url::parse(text).ok();
+        let url = url.filter(|url| url.as_str().len() <= MAX_URL_BYTES);
+        let Some((origin, url)) = url.and_then(|url| Some((Origin::of(&url)?, url))) else {
+            return Err(ApiError::invalid_body(format!(
+                "{field} must be a full http or https URL of at most {MAX_URL_BYTES} bytes, not {:?}",
+                text::excerpt(text)
+            )));
+        };
+        if !self.origins.contains(&origin) {
+            let message = format!(
+                "{field} is on {origin}, which is not one of this game's origins; add it with \
+                 `castbroker games edit --game {} --add-origin {origin}`",
+                self.id
+            );
+            return Err(ApiError::forbidden("origin_not_allowed", message));
+        }
+        Ok(url)
+    }
+}
+
+pub fn parse_id(text: &str) -> Result<String, &'static str> {
+    let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+    if (1..=128).contains(&text.len()) && text.chars().all(is_allowed) {
+        Ok(text.to_owned())
+    } else {
+        Err("a game's id is 1 to 128 letters, digits, dots, dashes or underscores")
+    }
+}

@@ -1,0 +1,99 @@
+//! A game's stored record.
+
+use super::{Environment, Origin};
+use crate::clock::Timestamp;
+use crate::store::Db;
+
+#[derive(Debug, sqlx::FromRow)]
+pub struct Game {
+    pub id: String,
+    #[sqlx(skip)]
+    pub origins: Vec<Origin>,
+    #[sqlx(flatten)]
+    limits: Limits,
+}
+
+/// The limits that the operator has set for a game's live environment.
+#[derive(Debug, Default, clap::Args, sqlx::FromRow)]
+pub struct Limits {
+    /// The most cast sessions that the game may have at once
+    #[arg(long, value_name = "N")]
+    max_sessions: Option<u32>,
+    /// The most streams that the game may have at once
+    #[arg(long, value_name = "N")]
+    max_streams: Option<u32>,
+}
+
+impl Game {
+    pub fn max_sessions(&self, environment: Environment) -> u32 {
+        let live = self.limits.max_sessions.unwrap_or(20_000);
+        match environment {
+            Environment::Live => live,
+            Environment::Test => live.min(20),
+        }
+    }
+
+    pub fn max_streams(&self, environment: Environment) -> u32 {
+        let live = self.limits.max_streams.unwrap_or(100);
+        match environment {
+            Environment::Live => live,
+            Environment::Test => live.min(2),
+        }
+    }
+
+    /// Creates the game if it is new, and adds the origins to it.
+    pub async fn register(db: &Db, id: &str, origins: &[Origin]) -> sqlx::Result<()> {
+        sqlx::query("INSERT INTO games (id, created_at) VALUES ($1, $2) ON CONFLICT DO NOTHING")
+            .bind(id)
+            .bind(Timestamp::now())
+            .execute(db)
+            .await?;
+        for origin in origins {
+            let insert = "INSERT INTO game_origins VALUES ($1, $2) ON CONFLICT DO NOTHING";
+            sqlx::query(insert).bind(id).bind(origin).execute(db).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn ids(db: &Db) -> sqlx::Result<Vec<String>> {
+        let select = "SELECT id FROM games ORDER BY id";
+        sqlx::query_scalar(select).fetch_all(db).await
+    }
+
+    pub async fn load(db: &Db, id: &str) -> sqlx::Result<Self> {
+        let select = "SELECT * FROM games WHERE id = $1";
+        let game = sqlx::query_as(select).bind(id).fetch_one(db).await?;
+        let select = "SELECT origin FROM game_origins WHERE game_id = $1 ORDER BY origin";
+        let origins = sqlx::query_scalar(select).bind(id).fetch_all(db).await?;
+        Ok(Self { origins, ..game })
+    }
+
+    pub async fn remove_origin(&self, db: &Db, origin: &Origin) -> sqlx::Result<()> {
+        sqlx::query("DELETE FROM game_origins WHERE game_id = $1 AND origin = $2")
+            .bind(&self.id)
+            .bind(origin)
+            .execute(db)
+            .await
+            .map(drop)
+    }
+
+    /// Stores the limits that are given, and leaves the rest.
+    pub async fn set_limits(&self, db: &Db, limits: &Limits) -> sqlx::Result<()> {
+        sqlx::query(
+            "UPDATE games SET max_sessions = COALESCE($2, max_sessions),
+                              max_streams = COALESCE($3, max_streams)
+             WHERE id = $1",
+        )
+        .bind(&self.id)
+        .bind(limits.max_sessions)
+        .bind(limits.max_streams)
+        .execute(db)
+        .await
+        .map(drop)
+    }
+}
+
+pub(super) async fn is_any_games_origin(db: &Db, origin: &str) -> sqlx::Result<bool> {
+    let select = "SELECT EXISTS (SELECT 1 FROM game_origins WHERE origin = $1)";
+    sqlx::query_scalar(select).bind(origin).fetch_one(db).await
+}

@@ -1,0 +1,64 @@
+//! Serves the browser code that is embedded in the binary.
+
+use axum::Router;
+use axum::extract::Path;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{MethodRouter, get};
+use rust_embed::RustEmbed;
+
+#[derive(RustEmbed)]
+#[folder = "receiver"]
+pub struct Receiver;
+
+#[derive(RustEmbed)]
+#[folder = "sdk"]
+#[include = "*.js"]
+#[exclude = "test/*"]
+#[exclude = "node_modules/*"]
+pub struct Sdk;
+
+pub fn routes() -> Router {
+    Router::new()
+        .route("/receiver/{*path}", folder::<Receiver>())
+        .route("/sdk/{*path}", folder::<Sdk>())
+}
+
+/// Serves the file that the route's one parameter names.
+pub fn folder<Folder: RustEmbed + 'static>() -> MethodRouter {
+    get(async |Path(path): Path<String>, headers: HeaderMap| respond::<Folder>(&path, &headers))
+}
+
+/// Serves one of the receiver's pages.
+pub fn page(name: &'static str) -> MethodRouter {
+    get(move |headers: HeaderMap| async move { respond::<Receiver>(name, &headers) })
+}
+
+fn respond<Folder: RustEmbed>(path: &str, request: &HeaderMap) -> Response {
+    let Some(file) = Folder::get(path) else {
+        return StatusCode::NOT_FOUND.into_response();
+    };
+    let digest = data_encoding::HEXLOWER.encode(&file.metadata.sha256_hash()[..12]);
+    let tag = format!("\"{digest}\"");
+    let headers = [
+        (header::CONTENT_TYPE, &*content_type(path)),
+        (header::ETAG, &tag),
+        (header::CACHE_CONTROL, "no-cache"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        // Games on any origin import the SDK as modules, which needs CORS.
+        (header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"),
+    ];
+    let cached = request.get(header::IF_NONE_MATCH);
+    if cached.is_some_and(|cached| cached.as_bytes().ends_with(tag.as_bytes())) {
+        return (StatusCode::NOT_MODIFIED, headers).into_response();
+    }
+    (headers, file.data).into_response()
+}
+
+fn content_type(path: &str) -> String {
+    let kind = mime_guess::from_path(path).first_or_octet_stream();
+    match kind.type_() {
+        mime_guess::mime::TEXT => format!("{kind}; charset=utf-8"),
+        _ => kind.to_string(),
+    }
+}

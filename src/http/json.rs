@@ -1,0 +1,79 @@
+//! Request bodies: read within limits, and refused with the field's name.
+
+use std::time::Duration;
+
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use http_body_util::{BodyExt, LengthLimitError, Limited};
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
+
+use super::{ApiError, ApiResult};
+use crate::text;
+
+const MAX_BODY_BYTES: usize = 1024 * 1024;
+const BODY_TIMEOUT: Duration = Duration::from_secs(15);
+
+/// A JSON object, whatever the content type says. An empty body is `{}`.
+pub struct JsonBody<T>(pub T);
+
+impl<S: Sync, T: DeserializeOwned> FromRequest<S> for JsonBody<T> {
+    type Rejection = ApiError;
+
+    async fn from_request(request: Request, _: &S) -> ApiResult<Self> {
+        let reading = Limited::new(request.into_body(), MAX_BODY_BYTES).collect();
+        let bytes = match tokio::time::timeout(BODY_TIMEOUT, reading).await {
+            Ok(Ok(body)) => body.to_bytes(),
+            Ok(Err(error)) if error.is::<LengthLimitError>() => {
+                let message = format!("the body is over {MAX_BODY_BYTES} bytes; send less");
+                return Err(ApiError::too_large(message));
+            }
+            Ok(Err(_)) => return Err(ApiError::invalid_body("the body was cut short; resend it")),
+            Err(_) => {
+                let message = format!("the body did not arrive within {BODY_TIMEOUT:?}");
+                return Err(ApiError::new(StatusCode::REQUEST_TIMEOUT, "timeout", message));
+            }
+        };
+        let json = text::decode(&bytes)
+            .ok_or_else(|| ApiError::invalid_body("the body is not UTF-8; send it as UTF-8"))?;
+        parse(if json.trim().is_empty() { "{}" } else { &json }).map(Self)
+    }
+}
+
+fn parse<T: DeserializeOwned>(json: &str) -> ApiResult<T> {
+    let not_json = |error| ApiError::invalid_body(format!("the body is not valid JSON: {error}"));
+    let whole: &RawValue = serde_json::from_str(json).map_err(not_json)?;
+    // Serde would read an array into a struct's fields by position.
+    if !whole.get().starts_with('{') {
+        return Err(ApiError::invalid_body("the body must be a JSON object"));
+    }
+    serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(json)).map_err(explain)
+}
+
+fn explain(error: serde_path_to_error::Error<serde_json::Error>) -> ApiError {
+    let path = error.path().to_string();
+    let cause = error.inner().to_string();
+    let cause = cause.rsplit_once(" at line ").map_or(&*cause, |cut| cut.0);
+    let missing = match cause.strip_prefix("missing field `") {
+        Some(field) if path == "." => Some(field.trim_end_matches('`').to_owned()),
+        Some(field) => Some(format!("{path}.{}", field.trim_end_matches('`'))),
+        None => cause.starts_with("invalid type: null").then(|| path.clone()),
+    };
+    match missing {
+        Some(field) => {
+            let message = format!("{field} is required; add it to the body");
+            ApiError::new(StatusCode::BAD_REQUEST, "missing_fields", message)
+        }
+        None => ApiError::invalid_body(format!("{path}: {}", text::excerpt(cause))),
+    }
+}
+
+/// Refuses a field whose JSON is longer than `max_bytes`.
+pub fn check_size(field: &str, json: &RawValue, max_bytes: usize) -> ApiResult<()> {
+    match json.get().len() {
+        size if size > max_bytes => Err(ApiError::too_large(format!(
+            "{field} is {size} bytes of JSON; the limit is {max_bytes}"
+        ))),
+        _ => Ok(()),
+    }
+}

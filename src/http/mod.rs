@@ -1,0 +1,12 @@
+//! What every feature's routes share. Nothing here imports a feature.
+
+pub mod assets;
+mod error;
+mod json;
+mod listener;
+mod site;
+
+pub use error::{ApiError, ApiResult};
+pub use json::{JsonBody, check_size};
+pub use listener::{Stream, bind, serve};
+pub use site::{BaseUrl, Client, Site};

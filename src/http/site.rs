@@ -1,0 +1,114 @@
+//! Where the broker stands: its public URL, and the proxies in front of it.
+
+use std::net::{IpAddr, Ipv6Addr};
+use std::str::FromStr;
+use std::sync::Arc;
+
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, Request, header};
+use ipnet::IpNet;
+use url::Url;
+
+/// The URL at which a caller reaches the broker, with no trailing slash.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BaseUrl(Arc<str>);
+
+impl BaseUrl {
+    pub fn page(&self, path: &str) -> String {
+        format!("{}{path}", self.0)
+    }
+
+    pub fn socket(&self, path: &str) -> String {
+        format!("ws{}{path}", &self.0["http".len()..])
+    }
+
+    fn path(&self) -> &str {
+        let slash = self.0.match_indices('/').nth(2);
+        slash.map_or("", |(start, _)| &self.0[start..])
+    }
+}
+
+impl FromStr for BaseUrl {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let is_plain = |url: &Url| {
+            matches!(url.scheme(), "http" | "https")
+                && url.username().is_empty()
+                && url.query().or(url.fragment()).or(url.password()).is_none()
+        };
+        let url = Url::parse(text).ok().filter(is_plain);
+        let url = url.ok_or("expected a URL such as https://example.com/games")?;
+        Ok(Self(url.as_str().trim_end_matches('/').into()))
+    }
+}
+
+/// Whom a limit counts against: an IPv4 address, or the /64 that an IPv6 household holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Client(IpAddr);
+
+impl From<IpAddr> for Client {
+    fn from(address: IpAddr) -> Self {
+        Self(match address.to_canonical() {
+            IpAddr::V6(v6) => Ipv6Addr::from_bits(v6.to_bits() >> 64 << 64).into(),
+            v4 => v4,
+        })
+    }
+}
+
+pub struct Site {
+    /// Without it, each caller's own `Host` header stands in.
+    pub public_url: Option<BaseUrl>,
+    /// For a request with no usable `Host` header.
+    pub listening_url: BaseUrl,
+    pub trusted_proxies: Vec<IpNet>,
+}
+
+impl Site {
+    /// Adds the [`Client`] and [`BaseUrl`] extensions, and drops a sub-path that a proxy left on.
+    pub(super) fn locate<B>(&self, request: &mut Request<B>, peer: IpAddr) {
+        let base = self.base_url(request.headers(), peer);
+        let client = self.client(request.headers(), peer);
+        let target = request.uri().path_and_query().map(|path| path.as_str());
+        let inner = match target.and_then(|target| target.strip_prefix(base.path())) {
+            Some("") => "/".parse().ok(),
+            Some(rest) if rest.starts_with('/') => rest.parse().ok(),
+            _ => None,
+        };
+        if let Some(inner) = inner {
+            *request.uri_mut() = inner;
+        }
+        request.extensions_mut().insert(base);
+        request.extensions_mut().insert(client);
+    }
+
+    fn trusts(&self, address: IpAddr) -> bool {
+        let address = address.to_canonical();
+        self.trusted_proxies.iter().any(|net| net.contains(&address))
+    }
+
+    fn base_url(&self, headers: &HeaderMap, peer: IpAddr) -> BaseUrl {
+        let from_host = || {
+            let host = Authority::try_from(headers.get(header::HOST)?.as_bytes()).ok()?;
+            let forwarded = headers.get("x-forwarded-proto");
+            let secure = self.trusts(peer) && forwarded.is_some_and(|scheme| scheme == "https");
+            let scheme = if secure { "https" } else { "http" };
+            format!("{scheme}://{host}").parse().ok()
+        };
+        let known = self.public_url.clone().or_else(from_host);
+        known.unwrap_or_else(|| self.listening_url.clone())
+    }
+
+    /// Walks `X-Forwarded-For` from the nearest hop, for as long as the hops are trusted.
+    fn client(&self, headers: &HeaderMap, peer: IpAddr) -> Client {
+        let lines = headers.get_all("x-forwarded-for").iter().rev();
+        let mut hops = lines.flat_map(|line| line.to_str().unwrap_or_default().rsplit(','));
+        let mut address = peer;
+        while self.trusts(address)
+            && let Some(Ok(earlier)) = hops.next().map(|hop| hop.trim().parse())
+        {
+            address = earlier;
+        }
+        address.into()
+    }
+}

@@ -1,0 +1,95 @@
+//! The ids that tokens, routes and frames share.
+
+use std::fmt;
+use std::str::FromStr;
+
+use arrayvec::ArrayString;
+use axum::extract::{FromRequestParts, RawPathParams};
+use axum::http::request::Parts;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::http::{ApiError, ApiResult};
+use crate::random;
+
+/// Names a cast session or a stream session.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SessionId(Uuid);
+
+impl SessionId {
+    pub fn random() -> Self {
+        Self(Uuid::new_v4())
+    }
+
+    /// Spreads sessions evenly over `count` places.
+    pub fn spread(self, count: usize) -> usize {
+        self.0.as_fields().0 as usize % count
+    }
+}
+
+impl FromStr for SessionId {
+    type Err = ApiError;
+
+    fn from_str(text: &str) -> ApiResult<Self> {
+        let id = text.parse().map_err(|_| ApiError::session_not_found())?;
+        Ok(Self(id))
+    }
+}
+
+impl TryFrom<String> for SessionId {
+    type Error = ApiError;
+
+    fn try_from(text: String) -> ApiResult<Self> {
+        text.parse()
+    }
+}
+
+impl fmt::Display for SessionId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+/// Reads a route's `{id}`.
+impl<S: Send + Sync> FromRequestParts<S> for SessionId {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
+        let params = RawPathParams::from_request_parts(parts, state).await.ok();
+        let id = params.iter().flatten().find(|(name, _)| *name == "id");
+        id.map_or("", |(_, id)| id).parse()
+    }
+}
+
+/// Names a player within a session. Held inline, so stamping an input follows no pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct PlayerId(ArrayString<12>);
+
+impl PlayerId {
+    pub fn random() -> Self {
+        Self::parse(&random::alphanumeric(12)).expect("twelve letters are an id")
+    }
+
+    /// The sender of input from the host's token or the game's key. It has no seat.
+    pub fn host() -> Self {
+        Self::parse("host").expect("four letters are an id")
+    }
+
+    /// Only letters and digits pass, so an id needs no escaping in JSON.
+    pub fn parse(text: &str) -> Option<Self> {
+        let is_plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        ArrayString::from(text).ok().filter(|_| is_plain).map(Self)
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl TryFrom<String> for PlayerId {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Self::parse(&text).ok_or("not a player's id")
+    }
+}

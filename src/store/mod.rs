@@ -1,0 +1,75 @@
+//! The database and its schema. Features own their queries, and write them in portable SQL.
+
+use std::fs::DirBuilder;
+use std::os::unix::fs::DirBuilderExt;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Context;
+use rustix::fs::{FlockOperation, flock};
+use sqlx::SqlSafeStr;
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+
+pub type Db = sqlx::SqlitePool;
+
+/// Append only: the checksum of each one that has run is stored, and checked at start-up.
+const MIGRATIONS: &[(&str, &str)] = &[
+    ("games", include_str!("migrations/1_games.sql")),
+    ("cast", include_str!("migrations/2_cast.sql")),
+];
+
+/// Opens the database in `data_dir`, creating and migrating it as needed.
+pub async fn open(data_dir: &Path) -> anyhow::Result<Db> {
+    connect(data_dir).await.with_context(|| {
+        let folder = data_dir.display();
+        format!("cannot use the data directory {folder}; choose another with --data-dir")
+    })
+}
+
+async fn connect(data_dir: &Path) -> anyhow::Result<Db> {
+    // The database holds the signing secret, so the folder is for its owner alone.
+    let mut folder = DirBuilder::new();
+    folder.recursive(true).mode(0o700).create(data_dir)?;
+
+    // SQLite has no migration lock, and `keys create` may start at the same moment as the server.
+    let setting_up = std::fs::File::open(data_dir)?;
+    flock(&setting_up, FlockOperation::LockExclusive)?;
+
+    let file = data_dir.join("castbroker.db");
+    create_private(&file)?;
+    let options = SqliteConnectOptions::new()
+        .filename(file)
+        .journal_mode(SqliteJournalMode::Wal)
+        .synchronous(SqliteSynchronous::Normal)
+        .busy_timeout(Duration::from_secs(10));
+    // One connection: writers then queue fairly here, rather than sleep in SQLite's busy loop.
+    let pool = SqlitePoolOptions::new()
+        .max_connections(1)
+        .test_before_acquire(false);
+    let db = pool.connect_with(options).await?;
+    match migrator().run(&db).await {
+        Ok(()) => Ok(db),
+        Err(MigrateError::VersionMissing(_)) => {
+            anyhow::bail!("a newer castbroker wrote this database; upgrade to open it")
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+fn create_private(file: &Path) -> std::io::Result<()> {
+    use std::os::unix::fs::OpenOptionsExt;
+    if !file.exists() {
+        let mut options = std::fs::File::options();
+        options.write(true).create_new(true).mode(0o600).open(file)?;
+    }
+    Ok(())
+}
+
+fn migrator() -> Migrator {
+    let migrations = (1..).zip(MIGRATIONS).map(|(version, &(name, sql))| {
+        let kind = MigrationType::Simple;
+        Migration::new(version, name.into(), kind, sql.into_sql_str(), false)
+    });
+    Migrator::with_migrations(migrations.collect())
+}

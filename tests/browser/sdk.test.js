@@ -1,0 +1,64 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { startStage } from "./support/sdk.js";
+
+test("the SDK", async (t) => {
+  const stage = await startStage(t);
+
+  await t.test("carries messages to one or all, and state over a broker restart", async (t) => {
+    const { session, tv, phone } = await stage.pair(t, "relay", { framed: true });
+    const other = await session.openPhone({ name: "Bob" });
+    await tv.run((cast, id) => {
+      cast.send("only you", id);
+      cast.send("everyone");
+      cast.setState({ round: 2 });
+    }, phone.id);
+    assert.deepEqual(await phone.events("message", 2), ["only you", "everyone"]);
+    assert.deepEqual(await other.events("message", 1), ["everyone"]);
+
+    await stage.broker.kill();
+    await stage.broker.start();
+    const late = await session.openPhone({ name: "Cy" });
+    assert.deepEqual((await late.events("state", 1))[0], { round: 2 });
+    await other.run((cast) => cast.leave());
+    assert.deepEqual(await other.events("ended", 1), [{ reason: "left" }]);
+    await tv.until((cast) => cast.players.map(({ name }) => name).join() === "Ann,Cy");
+  });
+
+  await t.test("refuses bad input where it is sent, and carries on", async (t) => {
+    const { tv, phone } = await stage.pair(t, "relay");
+    await assert.rejects(
+      phone.run((cast) => cast.send("")),
+      /TypeError: inputType must be text/,
+    );
+    await assert.rejects(
+      phone.run((cast) => cast.send("press", "é".repeat(9000))),
+      /RangeError.*the limit is 16384/,
+    );
+    await phone.press(1);
+    assert.deepEqual(await tv.pressesThrough(1), [1]);
+  });
+
+  await t.test("measures each player's round trip, and shows it in the overlay", async (t) => {
+    const { session, tv, phone } = await stage.pair(t, "direct", { phone: { name: "<b>Ann" } });
+    const far = await session.openPhone({
+      name: "Bob",
+      carry: (deliver) => setTimeout(deliver, 40),
+      prepare: (page) => page.addInitScript(() => delete window.RTCPeerConnection),
+    });
+    await far.onPath("relay");
+    assert.ok((await far.run((cast) => cast.rtt)) >= 75);
+    assert.ok((await tv.until((cast) => cast.players[1].rtt)) >= 75);
+
+    for (const device of [tv, phone]) {
+      await device.run((cast) => void (window.hideOverlay = window.showOverlay(cast)));
+      const rows = device.page.locator(".castbroker-overlay div");
+      await rows.filter({ hasText: /^direct +[\d.]+ ms +<b>Ann$/ }).waitFor();
+    }
+    await tv.page.getByText(/^relay +\d+ ms +Bob$/).waitFor();
+    far.wire.unplug();
+    await tv.page.getByText(/^away +Bob$/).waitFor();
+    await tv.run(() => window.hideOverlay());
+    assert.equal(await tv.page.locator(".castbroker-overlay").count(), 0);
+  });
+});
