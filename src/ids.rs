@@ -7,6 +7,8 @@ use arrayvec::ArrayString;
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
 use serde::{Deserialize, Serialize};
+use sqlx::encode::IsNull;
+use sqlx::error::BoxDynError;
 use uuid::Uuid;
 
 use crate::http::{ApiError, ApiResult};
@@ -36,11 +38,31 @@ impl FromStr for SessionId {
     }
 }
 
-impl TryFrom<String> for SessionId {
-    type Error = ApiError;
+/// Stored as text, which every database has.
+impl<Db: sqlx::Database> sqlx::Type<Db> for SessionId
+where
+    String: sqlx::Type<Db>,
+{
+    fn type_info() -> Db::TypeInfo {
+        String::type_info()
+    }
+}
 
-    fn try_from(text: String) -> ApiResult<Self> {
-        text.parse()
+impl<'q, Db: sqlx::Database> sqlx::Encode<'q, Db> for SessionId
+where
+    String: sqlx::Encode<'q, Db>,
+{
+    fn encode_by_ref(&self, buffer: &mut Db::ArgumentBuffer) -> Result<IsNull, BoxDynError> {
+        self.to_string().encode(buffer)
+    }
+}
+
+impl<'r, Db: sqlx::Database> sqlx::Decode<'r, Db> for SessionId
+where
+    String: sqlx::Decode<'r, Db>,
+{
+    fn decode(value: Db::ValueRef<'r>) -> Result<Self, BoxDynError> {
+        Ok(String::decode(value)?.parse()?)
     }
 }
 

@@ -1,1 +1,31 @@
-fn main(){}
+//! castbroker puts any web game on a TV, with phones as its controllers.
+//!
+//! `docs/architecture.md` is the map of this crate.
+
+mod auth;
+mod cast;
+mod cli;
+mod clock;
+mod config;
+mod games;
+mod http;
+mod ids;
+mod random;
+mod rate;
+mod server;
+mod store;
+mod text;
+mod websocket;
+
+use std::process::ExitCode;
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    match cli::run().await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

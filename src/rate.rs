@@ -64,11 +64,7 @@ impl<K: Hash + Eq> Limiter<K> {
     const CALLS_BETWEEN_SWEEPS: usize = 4096;
 
     pub fn new(rate: Rate) -> Self {
-        Self {
-            rate,
-            buckets: DashMap::new(),
-            calls: AtomicUsize::new(1),
-        }
+        Self { rate, buckets: DashMap::new(), calls: AtomicUsize::new(1) }
     }
 
     pub fn try_take(&self, caller: K, now: Instant) -> Result<(), Duration> {

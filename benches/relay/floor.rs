@@ -28,11 +28,7 @@ struct Floor {
 pub fn serve() -> Result<()> {
     let listener = TcpListener::bind("127.0.0.1:0")?;
     listener.set_nonblocking(true)?;
-    let mut floor = Floor {
-        poll: Poll::new()?,
-        screens: HashMap::new(),
-        players: Vec::new(),
-    };
+    let mut floor = Floor { poll: Poll::new()?, screens: HashMap::new(), players: Vec::new() };
     floor.watch(&listener, LISTENER)?;
     eprintln!("listening on http://{}", listener.local_addr()?);
 

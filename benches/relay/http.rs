@@ -63,8 +63,7 @@ impl Client {
         let host = self.address;
         let request = format!("{method} {path} HTTP/1.1\r\nHost: {host}\r\n{headers}\r\n{body}");
         self.reader.get_mut().write_all(request.as_bytes())?;
-        self.read_head()
-            .with_context(|| format!("no reply to {method} {path}"))
+        self.read_head().with_context(|| format!("no reply to {method} {path}"))
     }
 
     fn read_head(&mut self) -> Result<Head> {

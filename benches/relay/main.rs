@@ -28,20 +28,12 @@ use crate::scenario::Scenario;
 #[command(bin_name = "cargo bench --bench relay --")]
 struct Flags {
     /// The relays to race.
-    #[arg(
-        long,
-        value_delimiter = ',',
-        default_value = "castbroker,uws,socketio,floor"
-    )]
+    #[arg(long, value_delimiter = ',', default_value = "castbroker,uws,socketio,floor")]
     relays: Vec<Kind>,
 
     /// Inputs a second: RATE from players at 60 Hz, or RATExSOCKETS. Memory is measured from
     /// 5,000 sockets up.
-    #[arg(
-        long,
-        value_delimiter = ',',
-        default_value = "6000,24000,12000x1000,12000x10000"
-    )]
+    #[arg(long, value_delimiter = ',', default_value = "6000,24000,12000x1000,12000x10000")]
     scenarios: Vec<Scenario>,
 
     /// Rounds for each relay in each scenario.
@@ -89,10 +81,7 @@ fn main() -> Result<()> {
 }
 
 fn benchmark(flags: &Flags) -> Result<()> {
-    ensure!(
-        (0.1..=60.0).contains(&flags.seconds),
-        "--seconds must be from 0.1 to 60"
-    );
+    ensure!((0.1..=60.0).contains(&flags.seconds), "--seconds must be from 0.1 to 60");
     let plan = Plan {
         relays: Relay::line_up(&flags.relays, &flags.broker)?,
         scenarios: flags.scenarios.clone(),

@@ -17,10 +17,7 @@ pub fn install() -> Result<()> {
         return Ok(());
     }
     let folder = folder();
-    eprintln!(
-        "Installing Bun and Socket.IO: npm ci in {}",
-        folder.display()
-    );
+    eprintln!("Installing Bun and Socket.IO: npm ci in {}", folder.display());
     output(Command::new("npm").arg("ci").current_dir(folder))
         .context("install Node and npm, or pass --relays castbroker,floor")?;
     Ok(())

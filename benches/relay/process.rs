@@ -62,10 +62,7 @@ impl Pinned {
                 && libc::clock_gettime(clock, &mut time) == 0
         };
         ensure!(read, "cannot read the CPU clock of process {pid}");
-        Ok(Duration::new(
-            time.tv_sec.try_into()?,
-            time.tv_nsec.try_into()?,
-        ))
+        Ok(Duration::new(time.tv_sec.try_into()?, time.tv_nsec.try_into()?))
     }
 
     /// Resident memory in KiB, less files, which other processes share, and less what the

@@ -119,13 +119,7 @@ impl Relay {
         let mut process = Pinned::spawn(command.stderr(log), core)?;
         let address = await_address(&mut process, &folder)
             .with_context(|| format!("{} did not start", self.name))?;
-        Ok(Server {
-            process,
-            address,
-            key,
-            kind: self.kind,
-            folder,
-        })
+        Ok(Server { process, address, key, kind: self.kind, folder })
     }
 
     fn broker(&self) -> Command {

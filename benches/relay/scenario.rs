@@ -45,15 +45,11 @@ impl FromStr for Scenario {
         };
         let scenario = match text.split_once('x') {
             None => Self::at_60_hertz(number(text)?),
-            Some((rate, sockets)) => Self {
-                rate: number(rate)?,
-                rooms: number(sockets)?.div_ceil(SOCKETS_IN_A_ROOM),
-            },
+            Some((rate, sockets)) => {
+                Self { rate: number(rate)?, rooms: number(sockets)?.div_ceil(SOCKETS_IN_A_ROOM) }
+            }
         };
-        ensure!(
-            (10..=MAX_RATE).contains(&scenario.rate),
-            "the rate must be from 10 to {MAX_RATE}"
-        );
+        ensure!((10..=MAX_RATE).contains(&scenario.rate), "the rate must be from 10 to {MAX_RATE}");
         Ok(scenario)
     }
 }

@@ -56,7 +56,8 @@ impl Authenticator {
 
     async fn tenant(&self, key: &str) -> ApiResult<Tenant> {
         keys::owner(&self.db, key).await?.ok_or_else(|| {
-            let message = "the API key is unknown or revoked; make one with `castbroker keys create`";
+            let message =
+                "the API key is unknown or revoked; make one with `castbroker keys create`";
             ApiError::unauthorized("invalid_api_key", message)
         })
     }
@@ -76,11 +77,14 @@ impl Authenticator {
 
 fn bearer(request: &Parts) -> ApiResult<&str> {
     let Some(value) = request.headers.get(header::AUTHORIZATION) else {
-        let message = "the Authorization header is missing; send `Authorization: Bearer <key or token>`";
+        let message =
+            "the Authorization header is missing; send `Authorization: Bearer <key or token>`";
         return Err(ApiError::unauthorized("missing_auth", message));
     };
     match value.to_str().unwrap_or("").split_once(' ') {
-        Some((scheme, credential)) if scheme.eq_ignore_ascii_case("bearer") => Ok(credential.trim()),
+        Some((scheme, credential)) if scheme.eq_ignore_ascii_case("bearer") => {
+            Ok(credential.trim())
+        }
         _ => {
             let message = "the Authorization header must read `Bearer <key or token>`";
             Err(ApiError::unauthorized("invalid_auth", message))

@@ -16,15 +16,29 @@ use crate::store::Db;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(tag = "aud", rename_all = "SCREAMING_SNAKE_CASE")]
 pub enum Grant {
-    Host { session: SessionId },
-    Seat { session: SessionId, player: PlayerId },
-    Screen { session: SessionId },
+    Host {
+        session: SessionId,
+    },
+    Seat {
+        session: SessionId,
+        player: PlayerId,
+    },
+    Screen {
+        session: SessionId,
+    },
     /// Creates a game's streams from a browser, and controls the ones that it created.
-    StreamCreator { tenant: Tenant, id: String },
+    StreamCreator {
+        tenant: Tenant,
+        id: String,
+    },
     /// Controls one stream.
-    Stream { session: SessionId },
+    Stream {
+        session: SessionId,
+    },
     /// Opens one stream's signaling socket. It travels in a URL, so no REST route takes it.
-    Viewer { session: SessionId },
+    Viewer {
+        session: SessionId,
+    },
 }
 
 #[derive(Serialize, Deserialize)]

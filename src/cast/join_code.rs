@@ -50,15 +50,20 @@ impl GuessGuard {
     const REMEMBERED_CODES: usize = 64;
 
     pub fn new() -> Self {
-        Self {
-            guesses: Limiter::new(Self::WRONG_GUESSES),
-            known: DashMap::new(),
-        }
+        Self { guesses: Limiter::new(Self::WRONG_GUESSES), known: DashMap::new() }
     }
 
     /// Whether the client may learn that its code is right or wrong, or else how long it must wait.
     /// With no guesses left, both are refused alike.
-    pub fn judge(&self, client: Client, code: &JoinCode, is_right: bool) -> Result<(), Duration> {
+    pub fn judge(
+        &self,
+        client: Client,
+        code: Option<&JoinCode>,
+        is_right: bool,
+    ) -> Result<(), Duration> {
+        let Some(code) = code else {
+            return self.guesses.try_take(client, Instant::now());
+        };
         if self.known.get(&client).is_some_and(|it| it.contains_key(code)) {
             return Ok(());
         }

@@ -10,7 +10,8 @@ mod session;
 mod sessions;
 mod store;
 
-pub use routes::{NewSession, api_routes, page_routes};
+pub use routes::{Links, api_routes, page_routes};
+pub use session::{EndReason, Options, Session};
 pub use sessions::Sessions;
 
 /// The largest frame from a player, and the largest `inputData` by REST.

@@ -7,6 +7,7 @@ use url::Url;
 use super::join_code::JoinCode;
 use crate::clock::Timestamp;
 use crate::games::Tenant;
+use crate::http::{ApiError, ApiResult};
 use crate::ids::{PlayerId, SessionId};
 
 #[derive(Clone, Debug)]
@@ -21,8 +22,18 @@ pub struct Session {
     pub activity: Activity,
 }
 
+impl Session {
+    /// Fails if the session has ended.
+    pub fn join_code(&self) -> ApiResult<&JoinCode> {
+        match &self.phase {
+            Phase::Live(code) => Ok(code),
+            Phase::Ended(reason) => Err(ApiError::session_ended(reason.as_str())),
+        }
+    }
+}
+
 /// Stored as JSON, so a field that is added later needs a default.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Options {
     pub game_url: Url,

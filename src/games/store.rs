@@ -22,6 +22,9 @@ pub struct Limits {
     /// The most streams that the game may have at once
     #[arg(long, value_name = "N")]
     max_streams: Option<u32>,
+    /// The game's budget of renderer time for each calendar month (UTC)
+    #[arg(long, value_name = "MINUTES")]
+    monthly_stream_minutes: Option<u32>,
 }
 
 impl Game {
@@ -38,6 +41,15 @@ impl Game {
         match environment {
             Environment::Live => live,
             Environment::Test => live.min(2),
+        }
+    }
+
+    /// `None` if the game may stream without end.
+    pub fn monthly_stream_minutes(&self, environment: Environment) -> Option<u32> {
+        let live = self.limits.monthly_stream_minutes;
+        match environment {
+            Environment::Live => live,
+            Environment::Test => Some(live.unwrap_or(u32::MAX).min(600)),
         }
     }
 
@@ -81,12 +93,14 @@ impl Game {
     pub async fn set_limits(&self, db: &Db, limits: &Limits) -> sqlx::Result<()> {
         sqlx::query(
             "UPDATE games SET max_sessions = COALESCE($2, max_sessions),
-                              max_streams = COALESCE($3, max_streams)
+                              max_streams = COALESCE($3, max_streams),
+                              monthly_stream_minutes = COALESCE($4, monthly_stream_minutes)
              WHERE id = $1",
         )
         .bind(&self.id)
         .bind(limits.max_sessions)
         .bind(limits.max_streams)
+        .bind(limits.monthly_stream_minutes)
         .execute(db)
         .await
         .map(drop)

@@ -12,20 +12,15 @@ pub type ApiResult<T> = Result<T, ApiError>;
 /// A failure whose message names the cause and the cure.
 #[derive(Clone, Debug)]
 pub struct ApiError {
-    status: StatusCode,
-    code: &'static str,
+    pub status: StatusCode,
+    pub code: &'static str,
     pub message: String,
     retry_after: Option<Duration>,
 }
 
 impl ApiError {
     pub fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
-        Self {
-            status,
-            code,
-            message: message.into(),
-            retry_after: None,
-        }
+        Self { status, code, message: message.into(), retry_after: None }
     }
 
     pub fn invalid_body(message: impl Into<String>) -> Self {
@@ -60,10 +55,7 @@ impl ApiError {
     }
 
     pub fn too_many(code: &'static str, message: impl Into<String>, wait: Duration) -> Self {
-        Self {
-            retry_after: Some(wait),
-            ..Self::new(StatusCode::TOO_MANY_REQUESTS, code, message)
-        }
+        Self { retry_after: Some(wait), ..Self::new(StatusCode::TOO_MANY_REQUESTS, code, message) }
     }
 
     pub fn unavailable(code: &'static str, message: impl Into<String>, wait: Duration) -> Self {

@@ -1,6 +1,6 @@
 //! Where the broker stands: its public URL, and the proxies in front of it.
 
-use std::net::{IpAddr, Ipv6Addr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -14,6 +14,10 @@ use url::Url;
 pub struct BaseUrl(Arc<str>);
 
 impl BaseUrl {
+    pub fn at(address: SocketAddr) -> Self {
+        Self(format!("http://{address}").into())
+    }
+
     pub fn page(&self, path: &str) -> String {
         format!("{}{path}", self.0)
     }

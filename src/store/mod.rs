@@ -12,11 +12,23 @@ use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 
 pub type Db = sqlx::SqlitePool;
+pub type DbRow = sqlx::sqlite::SqliteRow;
+
+/// How long a session that has ended can still be looked up.
+pub const RETENTION: Duration = Duration::from_secs(7 * 24 * 3600);
+
+/// Turns a failure to read a stored value into the database's kind of error.
+pub fn decoded<T>(value: Result<T, impl Into<sqlx::error::BoxDynError>>) -> sqlx::Result<T> {
+    value.map_err(|error| sqlx::Error::Decode(error.into()))
+}
+
+const FILE_NAME: &str = "castbroker.db";
 
 /// Append only: the checksum of each one that has run is stored, and checked at start-up.
 const MIGRATIONS: &[(&str, &str)] = &[
     ("games", include_str!("migrations/1_games.sql")),
     ("cast", include_str!("migrations/2_cast.sql")),
+    ("streams", include_str!("migrations/3_streams.sql")),
 ];
 
 /// Opens the database in `data_dir`, creating and migrating it as needed.
@@ -25,6 +37,14 @@ pub async fn open(data_dir: &Path) -> anyhow::Result<Db> {
         let folder = data_dir.display();
         format!("cannot use the data directory {folder}; choose another with --data-dir")
     })
+}
+
+/// For commands that only read or change, where a new database would hide a wrong path.
+pub async fn open_existing(data_dir: &Path) -> anyhow::Result<Db> {
+    let folder = data_dir.display();
+    let exists = data_dir.join(FILE_NAME).exists();
+    anyhow::ensure!(exists, "{folder} holds no castbroker database; check --data-dir");
+    open(data_dir).await
 }
 
 async fn connect(data_dir: &Path) -> anyhow::Result<Db> {
@@ -36,7 +56,7 @@ async fn connect(data_dir: &Path) -> anyhow::Result<Db> {
     let setting_up = std::fs::File::open(data_dir)?;
     flock(&setting_up, FlockOperation::LockExclusive)?;
 
-    let file = data_dir.join("castbroker.db");
+    let file = data_dir.join(FILE_NAME);
     create_private(&file)?;
     let options = SqliteConnectOptions::new()
         .filename(file)
@@ -44,9 +64,7 @@ async fn connect(data_dir: &Path) -> anyhow::Result<Db> {
         .synchronous(SqliteSynchronous::Normal)
         .busy_timeout(Duration::from_secs(10));
     // One connection: writers then queue fairly here, rather than sleep in SQLite's busy loop.
-    let pool = SqlitePoolOptions::new()
-        .max_connections(1)
-        .test_before_acquire(false);
+    let pool = SqlitePoolOptions::new().max_connections(1).test_before_acquire(false);
     let db = pool.connect_with(options).await?;
     match migrator().run(&db).await {
         Ok(()) => Ok(db),

@@ -34,14 +34,8 @@ pub struct Violation {
 }
 
 impl Violation {
-    const NOT_UTF8: Self = Self {
-        code: 1007,
-        reason: "text is not UTF-8",
-    };
-    const HUGE: Self = Self {
-        code: 1009,
-        reason: "the message is far over the size limit",
-    };
+    const NOT_UTF8: Self = Self { code: 1007, reason: "text is not UTF-8" };
+    const HUGE: Self = Self { code: 1009, reason: "the message is far over the size limit" };
 }
 
 fn require(holds: bool, reason: &'static str) -> Result<(), Violation> {
@@ -167,10 +161,7 @@ impl Decoder {
         use Opcode::{Binary, Close, Continuation, Ping, Pong, Text};
         let known = [Text, Continuation, Binary, Close, Ping, Pong];
         let opcode = known.into_iter().find(|&known| known as u8 == opcode);
-        let opcode = opcode.ok_or(Violation {
-            code: 1002,
-            reason: "the opcode is reserved",
-        })?;
+        let opcode = opcode.ok_or(Violation { code: 1002, reason: "the opcode is reserved" })?;
         match opcode {
             Close | Ping | Pong => {
                 require(is_final, "a control frame is fragmented")?;

@@ -56,8 +56,5 @@ pub fn respond(request: &HeaderMap) -> Result<Response, Box<Response>> {
 pub async fn complete(upgrade: OnUpgrade) -> Option<Upgraded> {
     let parts = upgrade.await.ok()?.downcast::<http::Stream>();
     let parts = parts.expect("the listener serves only this kind of stream");
-    Some(Upgraded {
-        stream: parts.io.into_inner().into_std().ok()?,
-        early: parts.read_buf,
-    })
+    Some(Upgraded { stream: parts.io.into_inner().into_std().ok()?, early: parts.read_buf })
 }

@@ -77,11 +77,7 @@ impl Clients {
             socket.stream.set_nonblocking(true)?;
             let interest = Interest::READABLE | Interest::WRITABLE;
             self.watch(socket.stream.as_raw_fd(), Token(index), interest)?;
-            self.clients.push(Client {
-                socket: Some(socket),
-                stamp,
-                seq: 0,
-            });
+            self.clients.push(Client { socket: Some(socket), stamp, seq: 0 });
         }
         self.receive(|_| {})
     }
@@ -156,11 +152,7 @@ impl Clients {
                 let stamp = self.clients[sender].stamp.as_ref();
                 let is_correct = index == sender - sender % SOCKETS_IN_A_ROOM
                     && stamp.map_or(self.kind == Kind::Floor, |stamp| text.contains(stamp));
-                on_arrival(Arrival {
-                    number,
-                    at,
-                    is_correct,
-                });
+                on_arrival(Arrival { number, at, is_correct });
             } else if self.text == dialect::ENGINE_IO_PING {
                 socket.send(dialect::ENGINE_IO_PONG)?;
             } else {

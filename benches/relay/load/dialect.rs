@@ -68,10 +68,7 @@ pub fn write_input(kind: Kind, number: usize, seq: usize, text: &mut Vec<u8>) ->
     // Four decimals that change, and that JavaScript prints back at the same length.
     let tilt = 1001 + number % 899 * 10;
     text.clear();
-    write!(
-        text,
-        r#"{before}{{"type":"input","seq":{seq},"inputType":"stick","inputData":"#
-    )?;
+    write!(text, r#"{before}{{"type":"input","seq":{seq},"inputType":"stick","inputData":"#)?;
     write!(
         text,
         r#"{{"number":{number},"id":"left","x":0.{tilt},"y":-0.{tilt},"buttons":[true,false]}}}}"#

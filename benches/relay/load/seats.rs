@@ -40,22 +40,14 @@ fn create_session(api: &mut http::Client, key: &str, number: u32) -> Result<Room
         let seat = api.post(&format!("{base}/players"), key, &json!({}))?;
         tokens.push(field(&seat, "sessionToken")?);
     }
-    Ok(Room {
-        number,
-        path: format!("{base}/socket"),
-        tokens,
-    })
+    Ok(Room { number, path: format!("{base}/socket"), tokens })
 }
 
 /// The seats that `peers/seats.js` makes as it starts.
 fn peer_room(number: u32, path: &str) -> Room {
     let mut tokens = vec![format!("{number}.screen")];
     tokens.extend((0..PLAYERS_IN_A_ROOM).map(|slot| format!("{number}.{slot}")));
-    Room {
-        number,
-        path: path.to_owned(),
-        tokens,
-    }
+    Room { number, path: path.to_owned(), tokens }
 }
 
 fn field(reply: &Value, name: &str) -> Result<String> {

@@ -24,11 +24,7 @@ pub struct Socket {
 impl Socket {
     pub fn new(stream: TcpStream, unread: Vec<u8>) -> Self {
         let unsent = Vec::new();
-        Self {
-            stream,
-            unread,
-            unsent,
-        }
+        Self { stream, unread, unsent }
     }
 
     pub fn send(&mut self, text: &[u8]) -> Result<()> {

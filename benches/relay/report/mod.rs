@@ -19,26 +19,11 @@ struct Measure {
     of: fn(&Row) -> Option<f64>,
 }
 
-const P50: Measure = Measure {
-    name: "p50",
-    unit: "µs",
-    of: |row| Some(row.p50),
-};
-const P99: Measure = Measure {
-    name: "p99",
-    unit: "µs",
-    of: |row| Some(row.p99),
-};
-const CPU: Measure = Measure {
-    name: "CPU an input",
-    unit: "µs",
-    of: |row| Some(row.cpu),
-};
-const MEMORY: Measure = Measure {
-    name: "Memory a socket",
-    unit: "KiB",
-    of: |row| row.kib_a_socket,
-};
+const P50: Measure = Measure { name: "p50", unit: "µs", of: |row| Some(row.p50) };
+const P99: Measure = Measure { name: "p99", unit: "µs", of: |row| Some(row.p99) };
+const CPU: Measure = Measure { name: "CPU an input", unit: "µs", of: |row| Some(row.cpu) };
+const MEMORY: Measure =
+    Measure { name: "Memory a socket", unit: "KiB", of: |row| row.kib_a_socket };
 
 impl Measure {
     /// uWebSockets' figure, which the others are compared with, if it raced.
@@ -61,10 +46,7 @@ struct Growth {
 
 impl Growth {
     fn between(few: &Row, many: &Row) -> Self {
-        Self {
-            micros: many.cpu - few.cpu,
-            factor: many.cpu / few.cpu,
-        }
+        Self { micros: many.cpu - few.cpu, factor: many.cpu / few.cpu }
     }
 }
 

@@ -21,11 +21,7 @@ impl Setting {
              Medians of {} interleaved rounds of {} s.",
             plan.rounds, plan.seconds
         );
-        Ok(Self {
-            machine: machine()?,
-            method,
-            versions,
-        })
+        Ok(Self { machine: machine()?, method, versions })
     }
 
     pub fn markdown(&self) -> String {

@@ -26,10 +26,8 @@ pub fn scenario(table: &Table) -> String {
 }
 
 pub fn growth(few: &Table, many: &Table) -> String {
-    let title = format!(
-        "CPU an input as sockets grow, at {} inputs a second",
-        grouped(few.scenario.rate)
-    );
+    let title =
+        format!("CPU an input as sockets grow, at {} inputs a second", grouped(few.scenario.rate));
     let column = |table: &Table| format!("{} sockets, µs", grouped(table.scenario.sockets()));
     let mut header = vec!["Relay".to_owned(), column(few), column(many)];
     header.extend(["Growth, µs", "Growth, factor"].map(String::from));

@@ -17,15 +17,27 @@ pub enum BrokerFrame<'a> {
         screen: &'a ScreenView,
         status: Presence,
     },
-    Message { data: &'a RawValue },
-    State { data: &'a RawValue },
-    Link { from: &'a str, data: &'a RawValue },
+    Message {
+        data: &'a RawValue,
+    },
+    State {
+        data: &'a RawValue,
+    },
+    Link {
+        from: &'a str,
+        data: &'a RawValue,
+    },
     Pong {
         #[serde(skip_serializing_if = "Option::is_none")]
         data: Option<&'a RawValue>,
     },
-    Ended { reason: &'a str },
-    Error { code: &'a str, message: &'a str },
+    Ended {
+        reason: &'a str,
+    },
+    Error {
+        code: &'a str,
+        message: &'a str,
+    },
 }
 
 impl BrokerFrame<'_> {

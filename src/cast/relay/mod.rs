@@ -3,6 +3,7 @@
 //! An input is read, stamped and written by one thread, with no lock, channel or task switch on
 //! the way. The rest of the broker reaches a room only through [`Relay`].
 
+mod greeting;
 mod inbound;
 mod outbox;
 mod shard;
@@ -14,7 +15,7 @@ use std::time::Duration;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
 
 use self::shard::Shard;
-use self::sockets::Sockets;
+pub use self::sockets::Sockets;
 use super::room::Room;
 use super::session::{Activity, EndReason};
 use crate::auth::Signer;
@@ -36,7 +37,7 @@ pub type Vacated = mpsc::UnboundedReceiver<(SessionId, PlayerId)>;
 #[derive(Clone, Copy)]
 pub enum Destination {
     Room(SessionId),
-    Ended(EndReason),
+    Ended(SessionId, EndReason),
     Unknown,
 }
 
@@ -101,7 +102,7 @@ impl Relay {
     pub async fn adopt(&self, socket: Upgraded, destination: Destination, place: Place) {
         let shard = match destination {
             Destination::Room(id) => self.shard_of(id),
-            Destination::Ended(_) | Destination::Unknown => &self.shards[0],
+            Destination::Ended(..) | Destination::Unknown => &self.shards[0],
         };
         shard.run(move |shard| shard.adopt(socket, destination, place)).await;
     }
@@ -130,7 +131,10 @@ impl Relay {
 }
 
 impl ShardHandle {
-    async fn run<T: Send + 'static>(&self, job: impl FnOnce(&mut Shard) -> T + Send + 'static) -> T {
+    async fn run<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Shard) -> T + Send + 'static,
+    ) -> T {
         let (reply, answer) = oneshot::channel();
         let job = Box::new(move |shard: &mut Shard| drop(reply.send(job(shard))));
         let _ = self.jobs.send(job).await;

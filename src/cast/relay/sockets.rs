@@ -11,13 +11,12 @@ use mio::net::TcpStream;
 use mio::{Interest, Registry, Token};
 use slab::Slab;
 
-use super::Place;
 use super::outbox::{Outbox, Spares};
+use super::{Destination, Place};
 use crate::cast::frames::Close;
 use crate::cast::queue::Series;
 use crate::cast::room::{Peer, SocketId, Wire};
 use crate::config::Settings;
-use crate::ids::SessionId;
 use crate::rate::Bucket;
 use crate::websocket::{Decoder, Opcode};
 
@@ -33,8 +32,9 @@ pub struct Member {
     pub peer: Peer,
 }
 
+#[derive(Clone, Copy)]
 pub enum Stage {
-    AwaitingHello(SessionId),
+    AwaitingHello(Destination),
     Attached(Member),
     Closing,
 }
@@ -46,9 +46,17 @@ pub struct Socket {
     pub allowance: Bucket,
     pub heard_at: Instant,
     pub reading: Reading,
+    /// It is in its thread's list of sockets with more to read.
+    pub is_listed: bool,
     outbox: Outbox,
     generation: u32,
     _place: Place,
+}
+
+impl Socket {
+    fn is_closing(&self) -> bool {
+        matches!(self.stage, Stage::Closing)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,7 +109,12 @@ impl Sockets {
         }
     }
 
-    pub fn insert(&mut self, stream: std::net::TcpStream, place: Place) -> io::Result<SocketId> {
+    pub fn insert(
+        &mut self,
+        stream: std::net::TcpStream,
+        destination: Destination,
+        place: Place,
+    ) -> io::Result<SocketId> {
         // What the kernel has taken can no longer be replaced by a newer reading, so give it little.
         #[cfg(target_os = "linux")]
         socket2::SockRef::from(&stream).set_tcp_notsent_lowat(16 * 1024)?;
@@ -113,16 +126,19 @@ impl Sockets {
         self.next_generation = self.next_generation.wrapping_add(1);
         self.slots.insert(Socket {
             stream,
-            stage: Stage::Closing,
+            stage: Stage::AwaitingHello(destination),
             decoder: Decoder::default(),
             allowance: Bucket::full(self.now),
             heard_at: self.now,
             reading: Reading::Freely,
+            is_listed: false,
             outbox: Outbox::default(),
             generation: self.next_generation,
             _place: place,
         });
-        Ok(self.id_of(Token(slot)).expect("it was just inserted"))
+        let id = self.id_of(Token(slot)).expect("it was just inserted");
+        self.timers.push(Reverse((self.now + HELLO_TIMEOUT, id, Timer::Hello)));
+        Ok(id)
     }
 
     pub fn id_of(&self, Token(slot): Token) -> Option<SocketId> {
@@ -139,5 +155,146 @@ impl Sockets {
     pub fn get(&mut self, id: SocketId) -> Option<&mut Socket> {
         let socket = self.slots.get_mut(id.slot as usize);
         socket.filter(|socket| socket.generation == id.generation)
+    }
+
+    pub fn attach(&mut self, id: SocketId, member: Member) {
+        // Sockets that arrive together are not all pinged together.
+        let first_ping = self.settings.ping_interval.mul_f32(rand::random_range(0.5..1.0));
+        self.enter(id, Stage::Attached(member), Timer::Ping, first_ping);
+    }
+
+    /// Closes a socket, and lets its room know.
+    pub fn expel(&mut self, id: SocketId, close: Close) {
+        let stalled = matches!(close, Close::TOO_SLOW | Close::SILENT);
+        self.note_departure(id, stalled);
+        self.close(id, close);
+    }
+
+    /// Forgets a socket whose connection is over, and lets its room know.
+    pub fn remove(&mut self, id: SocketId) {
+        let Some(stalled) = self.get(id).map(|socket| !socket.outbox.is_empty()) else {
+            return;
+        };
+        self.note_departure(id, stalled);
+        self.slots.remove(id.slot as usize);
+    }
+
+    pub fn pause(&mut self, id: SocketId, wait: Duration) {
+        self.timers.push(Reverse((self.now + wait, id, Timer::Resume)));
+    }
+
+    pub fn push(
+        &mut self,
+        id: SocketId,
+        opcode: Opcode,
+        parts: &[impl AsRef<[u8]>],
+        series: impl FnOnce() -> Option<Series>,
+    ) {
+        let socket = self.slots.get_mut(id.slot as usize);
+        let Some(socket) = socket.filter(|it| it.generation == id.generation && !it.is_closing())
+        else {
+            return;
+        };
+        // An outbox that holds bytes is either in the list already or waits for its socket.
+        if socket.outbox.is_empty() {
+            self.unflushed.push(id);
+        }
+        if socket.outbox.push(opcode, parts, series, &mut self.spares).is_err() {
+            self.expel(id, Close::TOO_SLOW);
+        }
+    }
+
+    pub fn handle_writable(&mut self, id: SocketId) {
+        if self.get(id).is_some_and(|socket| !socket.outbox.is_empty()) {
+            self.unflushed.push(id);
+        }
+    }
+
+    pub fn flush(&mut self) {
+        while let Some(id) = self.unflushed.pop() {
+            let socket = self.slots.get_mut(id.slot as usize);
+            let Some(socket) = socket.filter(|it| it.generation == id.generation) else {
+                continue;
+            };
+            if socket.outbox.flush(&mut socket.stream, &mut self.spares).is_err() {
+                self.remove(id);
+            } else if socket.is_closing() && socket.outbox.is_empty() {
+                let _ = socket.stream.shutdown(Shutdown::Write);
+            }
+        }
+    }
+
+    pub fn poll_departure(&mut self) -> Option<Departure> {
+        self.departures.pop()
+    }
+
+    pub fn next_deadline(&self) -> Option<Instant> {
+        self.timers.peek().map(|Reverse((at, ..))| *at)
+    }
+
+    /// Runs the timers that are due, up to one that lets a paused socket be read again.
+    pub fn poll_resumed(&mut self) -> Option<SocketId> {
+        while self.next_deadline()? <= self.now {
+            let Reverse((_, id, timer)) = self.timers.pop()?;
+            let Some(socket) = self.get(id) else {
+                continue;
+            };
+            match (timer, &socket.stage) {
+                (Timer::Resume, _) => {
+                    socket.reading = Reading::CatchingUp;
+                    return Some(id);
+                }
+                (Timer::Hello, Stage::AwaitingHello(_)) => {
+                    self.error(id, "hello_timeout", "send hello as soon as the socket opens");
+                    self.close(id, Close::SILENT);
+                }
+                (Timer::Ping, Stage::Attached(_)) => self.ping(id),
+                (Timer::Linger, _) => self.remove(id),
+                (Timer::Hello | Timer::Ping, _) => {}
+            }
+        }
+        None
+    }
+
+    fn ping(&mut self, id: SocketId) {
+        let socket = &self.slots[id.slot as usize];
+        let is_silent = self.now - socket.heard_at > self.settings.socket_timeout;
+        if is_silent && socket.reading != Reading::Paused {
+            return self.expel(id, Close::SILENT);
+        }
+        self.push(id, Opcode::Ping, &[""], || Some("ping".into()));
+        self.timers.push(Reverse((self.now + self.settings.ping_interval, id, Timer::Ping)));
+    }
+
+    fn enter(&mut self, id: SocketId, stage: Stage, timer: Timer, wait: Duration) {
+        if let Some(socket) = self.get(id) {
+            socket.stage = stage;
+            self.timers.push(Reverse((self.now + wait, id, timer)));
+        }
+    }
+
+    fn note_departure(&mut self, id: SocketId, stalled: bool) {
+        if let Some(&mut Stage::Attached(member)) = self.get(id).map(|socket| &mut socket.stage) {
+            self.departures.push(Departure { member, stalled });
+        }
+    }
+}
+
+impl Wire for Sockets {
+    fn write(&mut self, to: SocketId, parts: &[&str], series: impl FnOnce() -> Option<Series>) {
+        self.push(to, Opcode::Text, parts, series);
+    }
+
+    fn close(&mut self, id: SocketId, close: Close) {
+        if let Some(socket) = self.get(id).filter(|socket| !socket.is_closing()) {
+            socket.outbox.push_close(close.code, close.reason);
+            self.unflushed.push(id);
+            self.enter(id, Stage::Closing, Timer::Linger, LINGER);
+        }
+    }
+
+    fn is_congested(&self, id: SocketId) -> bool {
+        let socket = self.slots.get(id.slot as usize);
+        socket.is_some_and(|socket| socket.outbox.is_nearly_full())
     }
 }

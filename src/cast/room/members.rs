@@ -35,10 +35,7 @@ impl Room {
             slot,
             arrival: self.players.last().map_or(0, |it| it.seat.arrival + 1),
         };
-        self.players.push(Player {
-            seat: seat.clone(),
-            presence: Presence::Away,
-        });
+        self.players.push(Player { seat: seat.clone(), presence: Presence::Away });
         self.activity.last_at = now;
         Ok(seat)
     }
@@ -128,14 +125,8 @@ impl Room {
             wire.error(peer.socket, "too_many_screens", &message);
             return wire.close(peer.socket, Close::TOO_MANY_SCREENS);
         }
-        let view = ScreenView {
-            screen_id: id,
-            reliable: peer.reliable,
-        };
-        self.screens.push(Screen {
-            socket: peer.socket,
-            view: view.clone(),
-        });
+        let view = ScreenView { screen_id: id, reliable: peer.reliable };
+        self.screens.push(Screen { socket: peer.socket, view: view.clone() });
         if self.activity.first_screen_at.is_none() {
             self.activity.first_screen_at = Some(now);
             self.activity.last_at = now;

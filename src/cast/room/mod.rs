@@ -11,7 +11,6 @@ use std::sync::Arc;
 use serde_json::value::RawValue;
 
 pub use members::SeatsFull;
-pub use routing::{Delivery, InputRefusal};
 pub use wire::{SocketId, Wire};
 
 use super::frames::{Close, PlayerView, Presence, ScreenView};
@@ -61,6 +60,7 @@ struct Backlogged {
 pub struct Room {
     screens: Vec<Screen>,
     activity: Activity,
+    reported_activity: Activity,
     /// Oldest first.
     players: Vec<Player>,
     /// The players' sockets, and the host's.
@@ -69,7 +69,7 @@ pub struct Room {
     backlog: Queue<Backlogged>,
     vacated: Vec<PlayerId>,
     join_code: JoinCode,
-    session: Box<Session>,
+    session: Arc<Session>,
     settings: Arc<Settings>,
 }
 
@@ -80,18 +80,24 @@ pub struct Snapshot {
 }
 
 impl Room {
-    pub fn new(session: Session, code: JoinCode, seats: Vec<Seat>, settings: Arc<Settings>) -> Self {
+    pub fn new(
+        session: Arc<Session>,
+        code: JoinCode,
+        seats: Vec<Seat>,
+        settings: Arc<Settings>,
+    ) -> Self {
         let presence = Presence::Away;
         Self {
             screens: Vec::new(),
             activity: session.activity,
+            reported_activity: session.activity,
             players: seats.into_iter().map(|seat| Player { seat, presence }).collect(),
             player_peers: Vec::new(),
             state: None,
             backlog: Queue::new(MAX_BACKLOG_BYTES),
             vacated: Vec::new(),
             join_code: code,
-            session: Box::new(session),
+            session,
             settings,
         }
     }
@@ -104,9 +110,14 @@ impl Room {
         }
     }
 
+    /// `None` if the player has no seat.
+    pub fn is_host(&self, id: PlayerId) -> Option<bool> {
+        self.player(id).map(|_| self.host().is_some_and(|it| it.seat.player_id == id))
+    }
+
     /// The room's activity, if it has changed since it was last asked for.
     pub fn poll_activity(&mut self) -> Option<Activity> {
-        let reported = std::mem::replace(&mut self.session.activity, self.activity);
+        let reported = std::mem::replace(&mut self.reported_activity, self.activity);
         (reported != self.activity).then_some(self.activity)
     }
 
@@ -146,7 +157,7 @@ impl Room {
             name: player.seat.name.clone(),
             status: player.presence,
             slot: player.seat.slot,
-            host: self.host().is_some_and(|it| it.seat.player_id == player_id),
+            host: self.is_host(player_id) == Some(true),
             reliable: self.peer_of(player_id).is_some_and(|peer| peer.reliable),
         }
     }

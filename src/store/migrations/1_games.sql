@@ -10,7 +10,8 @@ CREATE TABLE games (
     created_at BIGINT NOT NULL,
     -- NULL means the default limit.
     max_sessions BIGINT,
-    max_streams BIGINT
+    max_streams BIGINT,
+    monthly_stream_minutes BIGINT
 );
 
 CREATE TABLE game_origins (

@@ -1,0 +1,62 @@
+//! A socket's first frame, which settles who it is and where its frames go.
+
+use super::Destination;
+use super::shard::Shard;
+use super::sockets::Member;
+use crate::auth::Grant;
+use crate::cast::frames::{ClientFrame, Close, Hello};
+use crate::cast::room::{Peer, Role, SocketId, Wire};
+use crate::ids::{PlayerId, SessionId};
+
+impl Shard {
+    pub(super) fn greet(
+        &mut self,
+        socket: SocketId,
+        destination: Destination,
+        frame: Result<ClientFrame, String>,
+    ) {
+        let (Destination::Room(session) | Destination::Ended(session, _)) = destination else {
+            self.sockets.error(socket, "session_not_found", "no session has the id in this URL");
+            return self.sockets.close(socket, Close::NOT_FOUND);
+        };
+        let (role, hello) = match self.authenticate(session, frame) {
+            Ok(known) => known,
+            Err((code, message)) => {
+                self.sockets.error(socket, code, &message);
+                return self.sockets.close(socket, Close::UNAUTHORIZED);
+            }
+        };
+        match (destination, self.room_slots.get(&session)) {
+            (Destination::Ended(_, reason), _) => {
+                self.sockets.dismiss(socket, reason.as_str(), Close::ENDED);
+            }
+            // It ended while this socket was opening. The next socket is told why.
+            (_, None) => self.sockets.close(socket, Close::RESTARTING),
+            (_, Some(&room)) => {
+                let peer = Peer { socket, role, reliable: hello.reliable };
+                self.sockets.attach(socket, Member { room, peer });
+                self.rooms[room].handle_hello(peer, hello.screen_id, self.time, &mut self.sockets);
+            }
+        }
+    }
+
+    fn authenticate(
+        &self,
+        wanted: SessionId,
+        frame: Result<ClientFrame, String>,
+    ) -> Result<(Role, Hello), (&'static str, String)> {
+        let needs_hello = r#"the first frame must be {"type":"hello","token":"..."}"#;
+        let frame = frame.map_err(|cause| ("missing_auth", format!("{cause}; {needs_hello}")))?;
+        let ClientFrame::Hello(hello @ Hello { token: Some(_), .. }) = frame else {
+            return Err(("missing_auth", needs_hello.into()));
+        };
+        let grant = self.signer.verify(hello.token.as_deref().unwrap_or_default());
+        let role = match grant.map_err(|cause| ("invalid_auth", cause.into()))? {
+            Grant::Seat { session, player } if session == wanted => Role::Player(player),
+            Grant::Host { session } if session == wanted => Role::Player(PlayerId::host()),
+            Grant::Screen { session } if session == wanted => Role::Screen,
+            _ => return Err(("invalid_auth", "the token is for another session".into())),
+        };
+        Ok((role, hello))
+    }
+}

@@ -1,0 +1,166 @@
+//! One relay thread: its rooms, and the loop that drives them.
+
+use std::collections::HashMap;
+use std::io::{self, ErrorKind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use mio::{Events, Poll, Token, Waker};
+use slab::Slab;
+use tokio::sync::mpsc;
+
+use super::sockets::{Departure, Sockets};
+use super::{Destination, Job, Place};
+use crate::auth::Signer;
+use crate::cast::frames::Close;
+use crate::cast::room::{Room, SocketId, Wire};
+use crate::cast::session::{Activity, EndReason};
+use crate::clock::Timestamp;
+use crate::config::Settings;
+use crate::ids::{PlayerId, SessionId};
+use crate::rate::Rate;
+use crate::websocket::handshake::Upgraded;
+
+const WAKER: Token = Token(usize::MAX);
+/// All of a thread's sockets share one buffer. It is also the most that one reads in its turn.
+const READ_BUFFER_BYTES: usize = 16 * 1024;
+/// So that a rush of REST calls delays input by little.
+const JOBS_PER_TURN: usize = 32;
+/// A screen answers every player, so it may send this many times what one of them may.
+const SCREEN_RATE_FACTOR: u32 = 20;
+
+pub struct Shard {
+    pub(super) sockets: Sockets,
+    pub(super) rooms: Slab<Room>,
+    pub(super) room_slots: HashMap<SessionId, usize>,
+    /// Sockets that had more to read than one turn took.
+    pub(super) unread: Vec<SocketId>,
+    pub(super) time: Timestamp,
+    pub(super) player_rate: Rate,
+    pub(super) screen_rate: Rate,
+    pub(super) signer: Signer,
+    pub(super) vacate: mpsc::UnboundedSender<(SessionId, PlayerId)>,
+    poll: Poll,
+}
+
+impl Shard {
+    pub fn new(
+        settings: Arc<Settings>,
+        signer: Signer,
+        vacate: mpsc::UnboundedSender<(SessionId, PlayerId)>,
+    ) -> io::Result<(Self, Waker)> {
+        let poll = Poll::new()?;
+        let waker = Waker::new(poll.registry(), WAKER)?;
+        let shard = Self {
+            player_rate: Rate::per_second(settings.inputs_per_second),
+            screen_rate: Rate::per_second(settings.inputs_per_second * SCREEN_RATE_FACTOR),
+            sockets: Sockets::new(poll.registry().try_clone()?, settings),
+            rooms: Slab::new(),
+            room_slots: HashMap::new(),
+            unread: Vec::new(),
+            time: Timestamp::now(),
+            signer,
+            vacate,
+            poll,
+        };
+        Ok((shard, waker))
+    }
+
+    pub fn run(mut self, mut jobs: mpsc::Receiver<Job>) {
+        let mut events = Events::with_capacity(256);
+        let mut buffer = vec![0; READ_BUFFER_BYTES];
+        let mut has_jobs = false;
+        loop {
+            self.wait(&mut events, has_jobs);
+            for event in &events {
+                match self.sockets.id_of(event.token()) {
+                    Some(id) => self.handle_event(id, event, &mut buffer),
+                    None => has_jobs |= event.token() == WAKER,
+                }
+                self.settle();
+            }
+            while let Some(id) = self.sockets.poll_resumed() {
+                self.list_as_unread(id);
+            }
+            for id in std::mem::take(&mut self.unread) {
+                self.read_more(id, &mut buffer);
+                self.settle();
+            }
+            self.settle();
+            has_jobs = has_jobs && self.run_jobs(&mut jobs);
+        }
+    }
+
+    fn wait(&mut self, events: &mut Events, has_jobs: bool) {
+        let timeout = if has_jobs || !self.unread.is_empty() {
+            Some(Duration::ZERO)
+        } else {
+            self.sockets.next_deadline().map(|at| at - self.sockets.now)
+        };
+        if let Err(error) = self.poll.poll(events, timeout) {
+            assert_eq!(error.kind(), ErrorKind::Interrupted, "the poll is open and valid");
+        }
+        self.sockets.now = Instant::now();
+        self.time = Timestamp::now();
+    }
+
+    /// Whether jobs may remain.
+    fn run_jobs(&mut self, jobs: &mut mpsc::Receiver<Job>) -> bool {
+        for _ in 0..JOBS_PER_TURN {
+            let Ok(job) = jobs.try_recv() else {
+                return false;
+            };
+            job(self);
+            self.settle();
+        }
+        true
+    }
+
+    /// Writes what is waiting, and tells rooms of the sockets that have gone.
+    fn settle(&mut self) {
+        self.sockets.flush();
+        while let Some(Departure { member, stalled }) = self.sockets.poll_departure() {
+            if let Some(room) = self.rooms.get_mut(member.room) {
+                room.handle_disconnect(member.peer, stalled, &mut self.sockets);
+            }
+            self.sockets.flush();
+        }
+    }
+
+    pub fn open(&mut self, id: SessionId, room: Room) {
+        self.room_slots.entry(id).or_insert_with(|| self.rooms.insert(room));
+    }
+
+    pub fn end(&mut self, id: SessionId, reason: EndReason) {
+        if let Some(slot) = self.room_slots.remove(&id) {
+            self.rooms.remove(slot).end(reason, &mut self.sockets);
+        }
+    }
+
+    pub fn visit<T>(
+        &mut self,
+        id: SessionId,
+        visit: impl FnOnce(&mut Room, Timestamp, &mut Sockets) -> T,
+    ) -> Option<T> {
+        let room = &mut self.rooms[*self.room_slots.get(&id)?];
+        Some(visit(room, self.time, &mut self.sockets))
+    }
+
+    pub fn adopt(&mut self, socket: Upgraded, destination: Destination, place: Place) {
+        match self.sockets.insert(socket.stream, destination, place) {
+            Ok(id) => self.handle_bytes(id, &mut socket.early.to_vec()),
+            Err(error) => tracing::debug!(%error, "a new socket could not be watched"),
+        }
+    }
+
+    pub fn poll_activity(&mut self) -> Vec<(SessionId, Activity)> {
+        let slots = self.room_slots.iter();
+        slots.filter_map(|(&id, &slot)| Some((id, self.rooms[slot].poll_activity()?))).collect()
+    }
+
+    pub fn close_all(&mut self) {
+        for id in self.sockets.ids() {
+            self.sockets.close(id, Close::RESTARTING);
+        }
+    }
+}

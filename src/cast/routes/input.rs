@@ -1,0 +1,64 @@
+//! Input by REST, for clients that hold no socket.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::Shared;
+use super::access::{self, Standing};
+use crate::auth::Caller;
+use crate::cast::MAX_PLAYER_FRAME_BYTES;
+use crate::cast::frames::{Input, MAX_INPUT_TYPE_BYTES};
+use crate::clock::Timestamp;
+use crate::http::{ApiError, ApiResult, JsonBody, check_size};
+use crate::ids::PlayerId;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct RestInput {
+    session_id: String,
+    input_type: String,
+    input_data: Box<RawValue>,
+    latest: Option<bool>,
+}
+
+pub async fn send(
+    State(sessions): Shared,
+    caller: Caller,
+    JsonBody(request): JsonBody<RestInput>,
+) -> ApiResult<Json<Value>> {
+    if !(1..=MAX_INPUT_TYPE_BYTES).contains(&request.input_type.len()) {
+        let message = format!("inputType must be 1 to {MAX_INPUT_TYPE_BYTES} bytes long");
+        return Err(ApiError::invalid_body(message));
+    }
+    check_size("inputData", &request.input_data, MAX_PLAYER_FRAME_BYTES)?;
+    let (session, standing) =
+        access::admit(&sessions, &caller, request.session_id.parse()?).await?;
+    let from = match standing {
+        Standing::Owner => PlayerId::host(),
+        Standing::Seat { player, .. } => player,
+        Standing::Screen => {
+            let message = "a screen's token cannot send input; use a seat's or the host's";
+            return Err(ApiError::forbidden("forbidden", message));
+        }
+    };
+    let delivery = sessions.visit(&session, move |room, now, wire| {
+        let input = Input {
+            input_type: &json!(request.input_type).to_string(),
+            data: request.input_data.get(),
+            seq: None,
+            delivery: None,
+            latest: request.latest.unwrap_or(false),
+        };
+        room.handle_rest_input(from, input, now, wire)
+    });
+    let status = delivery.await?.map_err(|refusal| {
+        let (code, message) = refusal.code_and_message();
+        ApiError::too_many(code, message, Duration::from_secs(1))
+    })?;
+    Ok(Json(json!({ "status": status, "timestamp": Timestamp::now() })))
+}

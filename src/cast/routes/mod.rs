@@ -1,0 +1,59 @@
+//! The routes under `/api/v1/cast`, and the pages that a TV and a phone open.
+
+mod access;
+mod input;
+mod pages;
+mod seats;
+mod sessions;
+mod socket;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::routing::{delete, get, post};
+use serde::Serialize;
+
+pub use pages::routes as page_routes;
+
+use super::{Session, Sessions};
+use crate::auth::Grant;
+use crate::http::{ApiResult, BaseUrl};
+
+type Shared = axum::extract::State<Arc<Sessions>>;
+
+pub fn api_routes(sessions: Arc<Sessions>) -> Router {
+    Router::new()
+        .route("/session", post(sessions::create))
+        .route("/session/{id}", get(sessions::read).delete(sessions::terminate))
+        .route("/session/{id}/socket", get(socket::open))
+        .route("/session/{id}/players", post(seats::add))
+        .route("/session/{id}/players/{player}", delete(seats::remove))
+        .route("/join", post(seats::join))
+        .route("/input", post(input::send))
+        .with_state(sessions)
+}
+
+/// How a TV and the phones reach a live session.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Links {
+    pub receiver_url: String,
+    receiver_token: String,
+    join_code: String,
+    pub join_url: String,
+    socket_url: String,
+}
+
+impl Links {
+    pub fn new(sessions: &Sessions, session: &Session, base: &BaseUrl) -> ApiResult<Self> {
+        let (id, code) = (session.id, session.join_code()?);
+        let token = sessions.token(session, Grant::Screen { session: id });
+        Ok(Self {
+            receiver_url: base.page(&format!("/cast?session={id}#token={token}")),
+            receiver_token: token,
+            join_code: code.as_str().into(),
+            join_url: pages::join_url(base, code),
+            socket_url: socket::url(base, id),
+        })
+    }
+}

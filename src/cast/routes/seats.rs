@@ -1,0 +1,140 @@
+//! Taking and freeing seats.
+
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use url::Url;
+
+use super::access::{self, Standing};
+use super::{Shared, socket};
+use crate::auth::{Caller, Grant, KeyHolder};
+use crate::cast::join_code::JoinCode;
+use crate::cast::room::SeatsFull;
+use crate::cast::{Session, Sessions, store};
+use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody};
+use crate::ids::{PlayerId, SessionId};
+
+const MAX_NAME_CHARS: usize = 32;
+
+#[derive(Deserialize)]
+pub struct Join {
+    code: String,
+    name: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct NewPlayer {
+    name: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Seated {
+    session_id: SessionId,
+    player_id: PlayerId,
+    session_token: String,
+    socket_url: String,
+    name: String,
+    slot: u16,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    controller_url: Option<Url>,
+}
+
+pub async fn join(
+    State(sessions): Shared,
+    Extension(base): Extension<BaseUrl>,
+    Extension(client): Extension<Client>,
+    JsonBody(request): JsonBody<Join>,
+) -> ApiResult<Json<Seated>> {
+    let unknown = || {
+        let message = "no session has this code; check it against the TV";
+        ApiError::not_found("session_not_found", message)
+    };
+    let code = JoinCode::parse(&request.code);
+    let id = match &code {
+        Some(code) => store::find_by_code(&sessions.db, code).await?,
+        None => None,
+    };
+    sessions.guesses.judge(client, code.as_ref(), id.is_some()).map_err(|wait| {
+        let message = "too many wrong codes came from this address; wait, then try again";
+        ApiError::too_many("too_many_guesses", message, wait)
+    })?;
+    let session = sessions.get(id.ok_or_else(unknown)?).await?;
+    seat(&sessions, &session, request.name, &base).await
+}
+
+pub async fn add(
+    State(sessions): Shared,
+    Extension(base): Extension<BaseUrl>,
+    KeyHolder(tenant): KeyHolder,
+    id: SessionId,
+    JsonBody(request): JsonBody<NewPlayer>,
+) -> ApiResult<Json<Seated>> {
+    let (session, _) = access::admit(&sessions, &Caller::Key(tenant), id).await?;
+    seat(&sessions, &session, request.name, &base).await
+}
+
+async fn seat(
+    sessions: &Sessions,
+    session: &Session,
+    name: Option<String>,
+    base: &BaseUrl,
+) -> ApiResult<Json<Seated>> {
+    let name = tidy_name(name.as_deref().unwrap_or_default())?;
+    let taken = sessions.visit(session, |room, now, _| room.take_seat(name, now)).await?;
+    let seat = taken.map_err(|SeatsFull { max_players }| {
+        let message = format!("all {max_players} seats are taken; a player must leave first");
+        ApiError::new(StatusCode::CONFLICT, "session_full", message)
+    })?;
+    let player = seat.player_id;
+    if let Err(error) = store::insert_seat(&sessions.db, session.id, &seat).await {
+        sessions
+            .visit(session, move |room, _, wire| room.free_seat(player, "removed", wire))
+            .await?;
+        return Err(error.into());
+    }
+    Ok(Json(Seated {
+        session_id: session.id,
+        player_id: player,
+        session_token: sessions.token(session, Grant::Seat { session: session.id, player }),
+        socket_url: socket::url(base, session.id),
+        name: seat.name,
+        slot: seat.slot,
+        controller_url: session.options.controller_url.clone(),
+    }))
+}
+
+/// One line of text, or `None` for a blank name.
+fn tidy_name(typed: &str) -> ApiResult<Option<String>> {
+    let words = typed.split(|letter: char| letter.is_whitespace() || letter.is_control());
+    let name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    if name.chars().count() > MAX_NAME_CHARS {
+        let message = format!("name is over {MAX_NAME_CHARS} characters; shorten it");
+        return Err(ApiError::invalid_body(message));
+    }
+    Ok(Some(name).filter(|name| !name.is_empty()))
+}
+
+pub async fn remove(
+    State(sessions): Shared,
+    caller: Caller,
+    id: SessionId,
+    Path((_, player)): Path<(String, String)>,
+) -> ApiResult<Json<Value>> {
+    let (session, standing) = access::admit(&sessions, &caller, id).await?;
+    session.join_code()?;
+    let player = PlayerId::parse(&player);
+    let is_own = matches!(standing, Standing::Seat { player: own, .. } if Some(own) == player);
+    if !is_own {
+        standing.require_host("remove another player")?;
+    }
+    let unknown = || ApiError::not_found("player_not_found", "no seat has this playerId");
+    let player = player.ok_or_else(unknown)?;
+    sessions.is_host(&session, player).await?.ok_or_else(unknown)?;
+    store::delete_seat(&sessions.db, id, player).await?;
+    let reason = if is_own { "left" } else { "removed" };
+    sessions.visit(&session, move |room, _, wire| room.free_seat(player, reason, wire)).await?;
+    Ok(Json(json!({ "status": "removed", "playerId": player })))
+}

@@ -1,0 +1,151 @@
+//! Creating, reading and ending a session.
+
+use axum::extract::State;
+use axum::{Extension, Json};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::access::{self, Standing};
+use super::{Links, Shared, pages};
+use crate::auth::{Caller, Grant, KeyHolder};
+use crate::cast::frames::{PlayerView, ScreenView};
+use crate::cast::room::Snapshot;
+use crate::cast::session::{EndReason, Options, Phase};
+use crate::clock::Timestamp;
+use crate::games::Game;
+use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody, check_size};
+use crate::ids::SessionId;
+
+const MAX_SESSION_DATA_BYTES: usize = 64 * 1024;
+const DEFAULT_MAX_PLAYERS: u16 = 16;
+const MOST_PLAYERS: u16 = 256;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct NewSession {
+    game_id: String,
+    game_url: String,
+    session_data: Option<Box<RawValue>>,
+    controller_url: Option<String>,
+    max_players: Option<i64>,
+    first_player_hosts: Option<bool>,
+    direct_path: Option<bool>,
+}
+
+impl NewSession {
+    fn options(&self, game: &Game) -> ApiResult<Options> {
+        let max_players = self.max_players.map_or(Ok(DEFAULT_MAX_PLAYERS), u16::try_from).ok();
+        let max_players = max_players.filter(|count| (1..=MOST_PLAYERS).contains(count));
+        let controller_url = self.controller_url.as_ref();
+        Ok(Options {
+            game_url: game.own_url("gameUrl", &self.game_url)?,
+            controller_url: controller_url
+                .map(|url| game.own_url("controllerUrl", url))
+                .transpose()?,
+            max_players: max_players.ok_or_else(|| {
+                ApiError::invalid_body(format!("maxPlayers must be from 1 to {MOST_PLAYERS}"))
+            })?,
+            first_player_hosts: self.first_player_hosts.unwrap_or(false),
+            direct_path: self.direct_path.unwrap_or(true),
+        })
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Created {
+    session_id: SessionId,
+    status: &'static str,
+    session_token: String,
+    expires_at: Timestamp,
+    #[serde(flatten)]
+    links: Links,
+}
+
+pub async fn create(
+    State(sessions): Shared,
+    Extension(base): Extension<BaseUrl>,
+    KeyHolder(tenant): KeyHolder,
+    JsonBody(request): JsonBody<NewSession>,
+) -> ApiResult<Json<Created>> {
+    if request.game_id != tenant.game_id {
+        let message = format!("gameId must be {:?}, the game that owns this key", tenant.game_id);
+        return Err(ApiError::forbidden("wrong_game", message));
+    }
+    let game = Game::load(&sessions.db, &tenant.game_id).await?;
+    let options = request.options(&game)?;
+    let data = request.session_data.unwrap_or_else(|| RawValue::NULL.to_owned());
+    check_size("sessionData", &data, MAX_SESSION_DATA_BYTES)?;
+    let session = sessions.create(&game, tenant, options, data).await?;
+    Ok(Json(Created {
+        session_id: session.id,
+        status: "created",
+        session_token: sessions.token(&session, Grant::Host { session: session.id }),
+        expires_at: session.expires_at,
+        links: Links::new(&sessions, &session, &base)?,
+    }))
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Report {
+    session_id: SessionId,
+    status: &'static str,
+    created_at: Timestamp,
+    last_activity_at: Timestamp,
+    expires_at: Timestamp,
+    #[serde(flatten)]
+    options: Options,
+    players: Vec<PlayerView>,
+    screens: Vec<ScreenView>,
+    #[serde(flatten)]
+    detail: Value,
+}
+
+pub async fn read(
+    State(sessions): Shared,
+    Extension(base): Extension<BaseUrl>,
+    Extension(client): Extension<Client>,
+    caller: Caller,
+    id: SessionId,
+) -> ApiResult<Json<Report>> {
+    let (session, standing) = access::admit(&sessions, &caller, id).await?;
+    let snapshot = sessions.relay.visit(id, |room, _, _| room.snapshot()).await;
+    let Snapshot { activity, players, screens } = snapshot.unwrap_or(Snapshot {
+        activity: session.activity,
+        players: Vec::new(),
+        screens: Vec::new(),
+    });
+    let live = activity.first_screen_at.map_or("created", |_| "active");
+    let (status, detail) = match &session.phase {
+        Phase::Ended(reason) => ("terminated", json!({ "endReason": reason.as_str() })),
+        Phase::Live(code) if standing == Standing::Screen || standing.is_host() => {
+            sessions.guesses.vouch(client, code.clone());
+            (live, json!({ "joinCode": code, "joinUrl": pages::join_url(&base, code) }))
+        }
+        Phase::Live(_) => (live, json!({})),
+    };
+    Ok(Json(Report {
+        session_id: id,
+        status,
+        created_at: session.created_at,
+        last_activity_at: activity.last_at,
+        expires_at: session.expires_at,
+        options: session.options.clone(),
+        players,
+        screens,
+        detail,
+    }))
+}
+
+pub async fn terminate(
+    State(sessions): Shared,
+    caller: Caller,
+    id: SessionId,
+) -> ApiResult<Json<Value>> {
+    let (_, standing) = access::admit(&sessions, &caller, id).await?;
+    standing.require_host("end the session")?;
+    sessions.end(id, EndReason::Terminated).await?;
+    Ok(Json(json!({ "status": "terminated", "sessionId": id })))
+}

@@ -1,0 +1,213 @@
+//! A session's life: it keeps the database and the relay's rooms in step.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use dashmap::DashMap;
+use serde_json::value::RawValue;
+use tokio::sync::{Mutex, MutexGuard};
+
+use super::join_code::{GuessGuard, JoinCode};
+use super::relay::{Relay, Sockets, Vacated};
+use super::room::Room;
+use super::session::{Activity, EndReason, Options, Phase, Session};
+use super::store;
+use crate::auth::{Grant, Signer};
+use crate::clock::Timestamp;
+use crate::config::Settings;
+use crate::games::{Game, Tenant};
+use crate::http::{ApiError, ApiResult};
+use crate::ids::{PlayerId, SessionId};
+use crate::store::{Db, RETENTION};
+
+pub struct Sessions {
+    pub(super) db: Db,
+    pub(super) relay: Relay,
+    pub(super) guesses: GuessGuard,
+    settings: Arc<Settings>,
+    signer: Signer,
+    /// The sessions whose rooms are open. A room opens on first use, so a restart loads nothing.
+    open: DashMap<SessionId, Arc<Session>>,
+    /// Held while a room opens or ends, so that an ended session's room cannot reopen.
+    turns: [Mutex<()>; 64],
+    /// How many live sessions each tenant has, for those that have created one since start-up.
+    live_counts: Mutex<HashMap<Tenant, i64>>,
+}
+
+impl Sessions {
+    pub fn start(db: Db, signer: Signer, settings: Arc<Settings>) -> std::io::Result<Arc<Self>> {
+        let (relay, vacated) = Relay::start(&settings, &signer)?;
+        let sessions = Arc::new(Self {
+            db,
+            relay,
+            guesses: GuessGuard::new(),
+            settings,
+            signer,
+            open: DashMap::new(),
+            turns: std::array::from_fn(|_| Mutex::new(())),
+            live_counts: Mutex::default(),
+        });
+        tokio::spawn(sessions.clone().sweep_forever());
+        tokio::spawn(sessions.clone().forget_seats(vacated));
+        Ok(sessions)
+    }
+
+    pub async fn create(
+        &self,
+        game: &Game,
+        tenant: Tenant,
+        options: Options,
+        data: Box<RawValue>,
+    ) -> ApiResult<Session> {
+        let mut counts = self.live_counts.lock().await;
+        let live = match counts.get(&tenant) {
+            Some(&live) => live,
+            None => store::count_live(&self.db, &tenant).await?,
+        };
+        let limit = game.max_sessions(tenant.environment);
+        if live >= i64::from(limit) {
+            let message = format!("the game has its limit of {limit} sessions; delete one first");
+            return Err(ApiError::too_many("too_many_sessions", message, Duration::from_secs(30)));
+        }
+        let now = Timestamp::now();
+        let mut code = JoinCode::random();
+        let mut session = Session {
+            id: SessionId::random(),
+            tenant: tenant.clone(),
+            options,
+            data,
+            phase: Phase::Live(code.clone()),
+            created_at: now,
+            expires_at: now + self.settings.session_lifetime,
+            activity: Activity { last_at: now, first_screen_at: None },
+        };
+        while !store::insert(&self.db, &session, &code).await? {
+            code = JoinCode::random();
+        }
+        session.phase = Phase::Live(code);
+        counts.insert(tenant, live + 1);
+        Ok(session)
+    }
+
+    /// The session, live or ended. If it is live, its room is now open.
+    pub async fn get(&self, id: SessionId) -> ApiResult<Arc<Session>> {
+        let cached = || self.open.get(&id).map(|session| session.clone());
+        if let Some(session) = cached() {
+            return Ok(session);
+        }
+        let _turn = self.turn(id).await;
+        if let Some(session) = cached() {
+            return Ok(session);
+        }
+        let session = store::load(&self.db, id).await?;
+        let session = Arc::new(session.ok_or_else(ApiError::session_not_found)?);
+        if let Phase::Live(code) = &session.phase {
+            let seats = store::seats(&self.db, id).await?;
+            let room = Room::new(session.clone(), code.clone(), seats, self.settings.clone());
+            self.relay.open(id, room).await;
+            self.open.insert(id, session.clone());
+        }
+        Ok(session)
+    }
+
+    pub async fn newest_live(&self, tenant: &Tenant) -> ApiResult<Option<Arc<Session>>> {
+        match store::newest_live(&self.db, tenant).await? {
+            Some(id) => self.get(id).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// Runs `visit` in the session's room, or fails because the session has ended.
+    pub(super) async fn visit<T: Send + 'static>(
+        &self,
+        session: &Session,
+        visit: impl FnOnce(&mut Room, Timestamp, &mut Sockets) -> T + Send + 'static,
+    ) -> ApiResult<T> {
+        session.join_code()?;
+        match self.relay.visit(session.id, visit).await {
+            Some(answer) => Ok(answer),
+            None => Err(self
+                .get(session.id)
+                .await?
+                .join_code()
+                .err()
+                .unwrap_or_else(ApiError::internal)),
+        }
+    }
+
+    /// Whether the player hosts the session. `None` if they have no seat in it.
+    pub(super) async fn is_host(
+        &self,
+        session: &Session,
+        player: PlayerId,
+    ) -> ApiResult<Option<bool>> {
+        if let Some(answer) =
+            self.relay.visit(session.id, move |room, _, _| room.is_host(player)).await
+        {
+            return Ok(answer);
+        }
+        let seats = store::seats(&self.db, session.id).await?;
+        let arrival = seats.iter().position(|seat| seat.player_id == player);
+        Ok(arrival.map(|place| place == 0 && session.options.first_player_hosts))
+    }
+
+    pub async fn end(&self, id: SessionId, reason: EndReason) -> ApiResult<()> {
+        let _turn = self.turn(id).await;
+        let activity = self.relay.visit(id, |room, _, _| room.snapshot().activity).await;
+        store::save_activity(&self.db, activity.map(|it| (id, it)).as_slice()).await?;
+        let mut counts = self.live_counts.lock().await;
+        if let Some(tenant) = store::end(&self.db, id, reason).await? {
+            counts.entry(tenant).and_modify(|live| *live -= 1);
+        }
+        drop(counts);
+        self.open.remove(&id);
+        self.relay.end(id, reason).await;
+        Ok(())
+    }
+
+    /// A token outlasts its session, so that its holder learns why the session ended.
+    pub fn token(&self, session: &Session, grant: Grant) -> String {
+        self.signer.sign(grant, session.expires_at + RETENTION)
+    }
+
+    pub async fn shut_down(&self) {
+        self.relay.shut_down().await;
+        if let Err(error) = store::save_activity(&self.db, &self.relay.poll_activity().await).await
+        {
+            tracing::warn!(%error, "the sessions' last activity was not saved");
+        }
+    }
+
+    async fn turn(&self, id: SessionId) -> MutexGuard<'_, ()> {
+        self.turns[id.spread(self.turns.len())].lock().await
+    }
+
+    async fn sweep_forever(self: Arc<Self>) {
+        let shortest = self.settings.session_idle.min(self.settings.session_lifetime);
+        loop {
+            tokio::time::sleep((shortest / 4).min(Duration::from_secs(5))).await;
+            // A failure has been logged, and the next sweep tries again.
+            let _ = self.sweep().await;
+        }
+    }
+
+    async fn sweep(&self) -> ApiResult<()> {
+        let now = Timestamp::now();
+        store::save_activity(&self.db, &self.relay.poll_activity().await).await?;
+        let idle_since = now - self.settings.session_idle;
+        for (id, reason) in store::due_to_end(&self.db, now, idle_since).await? {
+            self.end(id, reason).await?;
+        }
+        self.guesses.forget_old_codes();
+        Ok(store::purge(&self.db, now - RETENTION).await?)
+    }
+
+    async fn forget_seats(self: Arc<Self>, mut vacated: Vacated) {
+        while let Some((session, player)) = vacated.recv().await {
+            if let Err(error) = store::delete_seat(&self.db, session, player).await {
+                tracing::warn!(%error, %session, "a seat that was given up is still stored");
+            }
+        }
+    }
+}

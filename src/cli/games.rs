@@ -1,0 +1,74 @@
+//! `castbroker games`
+
+use anyhow::ensure;
+use clap::Subcommand;
+
+use super::print_table;
+use crate::config::Storage;
+use crate::games::{Environment, Game, Limits, Origin};
+use crate::store::{self, Db};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Lists the games, with their origins and limits
+    List(Storage),
+    /// Changes a game. A running broker follows at once
+    Edit {
+        /// The game's id
+        #[arg(long, value_name = "ID")]
+        game: String,
+        /// Lets the game use pages on this origin
+        #[arg(long, value_name = "URL")]
+        add_origin: Vec<Origin>,
+        /// Stops the game from using pages on this origin
+        #[arg(long, value_name = "URL")]
+        remove_origin: Vec<Origin>,
+        #[command(flatten)]
+        limits: Limits,
+        #[command(flatten)]
+        storage: Storage,
+    },
+}
+
+impl Command {
+    pub async fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::List(storage) => {
+                let db = store::open_existing(&storage.data_dir).await?;
+                print_games(&db, &Game::ids(&db).await?).await
+            }
+            Self::Edit { game: id, add_origin, remove_origin, limits, storage } => {
+                let db = store::open_existing(&storage.data_dir).await?;
+                let exists = Game::ids(&db).await?.contains(&id);
+                ensure!(exists, "there is no game {id:?}; `castbroker keys create` makes one");
+                let game = Game::load(&db, &id).await?;
+                for origin in &remove_origin {
+                    ensure!(game.origins.contains(origin), "{origin} is not an origin of {id}");
+                }
+                for origin in &remove_origin {
+                    game.remove_origin(&db, origin).await?;
+                }
+                Game::register(&db, &id, &add_origin).await?;
+                game.set_limits(&db, &limits).await?;
+                print_games(&db, &[id]).await
+            }
+        }
+    }
+}
+
+async fn print_games(db: &Db, ids: &[String]) -> anyhow::Result<()> {
+    let mut rows = Vec::new();
+    for id in ids {
+        let game = Game::load(db, id).await?;
+        let budget = game.monthly_stream_minutes(Environment::Live);
+        rows.push([
+            id.clone(),
+            game.max_sessions(Environment::Live).to_string(),
+            game.max_streams(Environment::Live).to_string(),
+            budget.map_or("no limit".into(), |minutes| minutes.to_string()),
+            game.origins.iter().map(Origin::to_string).collect::<Vec<_>>().join(" "),
+        ]);
+    }
+    print_table(["GAME", "SESSIONS", "STREAMS", "MINUTES A MONTH", "ORIGINS"], rows);
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! The commands.
+
+mod demo;
+mod games;
+mod keys;
+mod party;
+
+use std::io::IsTerminal;
+
+use axum::Router;
+use clap::{CommandFactory, Parser};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio_util::sync::CancellationToken;
+use tracing_subscriber::EnvFilter;
+
+use crate::config::{self, Settings};
+use crate::server::Server;
+
+/// Puts any web game on a TV, with phones as its controllers.
+///
+/// Every flag also has a variable (--data-dir is CASTBROKER_DATA_DIR) and a key in the --config file.
+#[derive(Parser)]
+#[command(name = "castbroker", version)]
+enum Command {
+    /// Serves a sample game to the home network, with no set-up
+    Demo(Settings),
+    /// Runs the broker
+    Serve(Settings),
+    /// Creates, lists and revokes API keys
+    #[command(subcommand)]
+    Keys(keys::Command),
+    /// Lists games, and edits their origins and limits
+    #[command(subcommand)]
+    Games(games::Command),
+}
+
+pub async fn run() -> anyhow::Result<()> {
+    let grammar = Command::command().mut_subcommand("demo", party::with_home_defaults);
+    let command = config::parse(grammar, std::env::args_os().collect())?;
+    start_logging();
+    match command {
+        Command::Demo(settings) => demo::run(settings).await,
+        Command::Serve(settings) => serve(Server::start(settings).await?, Router::new()).await,
+        Command::Keys(command) => command.run().await,
+        Command::Games(command) => command.run().await,
+    }
+}
+
+async fn serve(server: Server, extra: Router) -> anyhow::Result<()> {
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let shutdown = CancellationToken::new();
+    let stop = shutdown.clone();
+    tokio::spawn(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+        tracing::info!("stopping");
+        stop.cancel();
+    });
+    server.run(extra, shutdown).await;
+    Ok(())
+}
+
+fn start_logging() {
+    let filter = EnvFilter::try_from_env("CASTBROKER_LOG");
+    tracing_subscriber::fmt()
+        .with_env_filter(filter.unwrap_or_else(|_| "warn,castbroker=info".into()))
+        .with_writer(std::io::stderr)
+        .with_ansi(std::io::stderr().is_terminal())
+        .with_target(false)
+        .init();
+}
+
+/// Prints rows with their columns lined up.
+fn print_table<const COLUMNS: usize>(heading: [&str; COLUMNS], rows: Vec<[String; COLUMNS]>) {
+    let rows = [vec![heading.map(String::from)], rows].concat();
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    let widths: [usize; COLUMNS] = std::array::from_fn(width);
+    for row in &rows {
+        let cells = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
+        println!("{}", cells.collect::<String>().trim_end());
+    }
+}

@@ -1,0 +1,175 @@
+//! Every setting, once, with its default and its limit. `docs/configuration.md` lists them.
+
+mod file;
+mod sources;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, value_parser};
+use ipnet::IpNet;
+use serde::Serialize;
+
+pub use sources::parse;
+
+use crate::http::BaseUrl;
+
+#[derive(Args, Debug)]
+pub struct Storage {
+    /// Where the database and the renderers' profiles are kept
+    #[arg(long, value_name = "DIR", default_value = "castbroker-data")]
+    pub data_dir: PathBuf,
+}
+
+#[derive(Args, Debug)]
+pub struct Settings {
+    /// The address and port to serve on
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    pub listen: SocketAddr,
+
+    /// The URL at which clients reach the broker [default: each request's Host header]
+    #[arg(long, value_name = "URL")]
+    pub public_url: Option<BaseUrl>,
+
+    /// A proxy whose X-Forwarded-For and X-Forwarded-Proto are believed
+    #[arg(long = "trusted-proxy", value_name = "CIDR", value_parser = network)]
+    pub trusted_proxies: Vec<IpNet>,
+
+    /// A STUN server, such as stun:stun.example.com:3478, for peers behind NAT
+    #[arg(long = "ice-server", value_name = "URL", value_parser = stun_server)]
+    pub ice_servers: Vec<IceServer>,
+
+    #[command(flatten)]
+    pub storage: Storage,
+
+    /// How often each socket is pinged
+    #[arg(long, value_name = "TIME", default_value = "20s", value_parser = duration)]
+    #[arg(help_heading = "Casting")]
+    pub ping_interval: Duration,
+
+    /// A socket that is silent for this long is closed
+    #[arg(long, value_name = "TIME", default_value = "45s", value_parser = duration)]
+    #[arg(help_heading = "Casting")]
+    pub socket_timeout: Duration,
+
+    /// A session with no input, message or new player for this long ends
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration)]
+    #[arg(help_heading = "Casting")]
+    pub session_idle: Duration,
+
+    /// Every session ends at this age
+    #[arg(long, value_name = "TIME", default_value = "24h", value_parser = duration)]
+    #[arg(help_heading = "Casting")]
+    pub session_lifetime: Duration,
+
+    /// The frames that one player may send each second
+    #[arg(long, value_name = "N", default_value_t = 1000, help_heading = "Casting")]
+    #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
+    pub inputs_per_second: u32,
+
+    /// The most cast sockets open at once
+    #[arg(long, value_name = "N", default_value_t = 100_000, help_heading = "Casting")]
+    #[arg(value_parser = value_parser!(u32).range(1..=10_000_000))]
+    pub max_sockets: u32,
+
+    #[command(flatten, next_help_heading = "Streaming")]
+    pub streaming: Streaming,
+}
+
+#[derive(Args, Clone, Debug)]
+pub struct Streaming {
+    /// The most pages rendered at once; 0 turns streaming off [default: half the cores, at least 2]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=1024))]
+    renderers: Option<u32>,
+
+    /// Renderers kept ready at all times [default: one, for ten minutes after a stream starts]
+    #[arg(long, value_name = "N")]
+    pub warm_renderers: Option<u32>,
+
+    /// Lets rendered pages reach loopback and private addresses
+    #[arg(long)]
+    pub allow_private_urls: bool,
+
+    /// The Chromium to render with [default: the one on PATH]
+    #[arg(long, value_name = "PATH")]
+    pub chromium: Option<PathBuf>,
+
+    /// Runs renderers without Chromium's sandbox, where the machine cannot provide it
+    #[arg(long)]
+    pub no_sandbox: bool,
+
+    /// A stream with no viewer for this long ends
+    #[arg(long, value_name = "TIME", default_value = "30s", value_parser = duration)]
+    pub stream_abandon: Duration,
+
+    /// Every stream ends at this age
+    #[arg(long, value_name = "TIME", default_value = "4h", value_parser = duration)]
+    pub stream_lifetime: Duration,
+
+    /// A rendered page that does not load or respond for this long has hung
+    #[arg(long, value_name = "TIME", default_value = "20s", value_parser = duration)]
+    pub page_timeout: Duration,
+
+    /// The millions of pixels a second that one stream may have [default: 63 for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    megapixel_rate: Option<u32>,
+
+    /// The name that replies give this broker's renderers as their region
+    #[arg(long, value_name = "NAME", default_value = "local")]
+    pub region: String,
+}
+
+impl Settings {
+    pub fn check(&self) -> anyhow::Result<()> {
+        anyhow::ensure!(
+            self.socket_timeout > self.ping_interval,
+            "--socket-timeout must be longer than --ping-interval, or quiet clients would be dropped"
+        );
+        Ok(())
+    }
+}
+
+impl Streaming {
+    pub fn renderers(&self) -> u32 {
+        self.renderers.unwrap_or_else(|| (cores() / 2).max(2))
+    }
+
+    /// The default lets each core carry 1080p at 30 frames a second.
+    pub fn pixel_rate(&self) -> u64 {
+        u64::from(self.megapixel_rate.unwrap_or_else(|| 63 * cores())) * 1_000_000
+    }
+}
+
+fn cores() -> u32 {
+    std::thread::available_parallelism().map_or(1, |count| count.get() as u32)
+}
+
+/// As `RTCPeerConnection` takes it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct IceServer {
+    pub urls: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub username: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub credential: Option<String>,
+}
+
+fn stun_server(text: &str) -> Result<IceServer, &'static str> {
+    let host = text.strip_prefix("stun:").filter(|host| !host.contains(['/', '?', '@']));
+    host.and_then(|host| url::Url::parse(&format!("http://{host}")).ok())
+        .map(|_| IceServer { urls: vec![text.into()], username: None, credential: None })
+        .ok_or("expected stun:HOST or stun:HOST:PORT")
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    // Browsers are told some of these, and their timers stop at 24 days.
+    let sane = Duration::from_millis(10)..=Duration::from_secs(21 * 24 * 3600);
+    let parsed = humantime::parse_duration(text).ok().filter(|time| sane.contains(time));
+    parsed.ok_or("expected a time with its unit, from 10ms to 21d, such as 90s or 2h")
+}
+
+fn network(text: &str) -> Result<IpNet, &'static str> {
+    let single = || text.parse::<std::net::IpAddr>().map(IpNet::from);
+    text.parse().or_else(|_| single()).or(Err("expected an address, or a range such as 10.0.0.0/8"))
+}

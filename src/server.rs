@@ -1,0 +1,86 @@
+//! Wires the features together, and serves them until told to stop.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::sync::Arc;
+
+use axum::routing::get;
+use axum::{Extension, Json, Router, middleware};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use serde_json::json;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+use crate::auth::{Authenticator, Signer};
+use crate::config::Settings;
+use crate::http::{self, BaseUrl, Site};
+use crate::store::{self, Db};
+use crate::{cast, games};
+
+pub struct Server {
+    pub db: Db,
+    pub sessions: Arc<cast::Sessions>,
+    pub settings: Arc<Settings>,
+    pub address: SocketAddr,
+    signer: Signer,
+    listener: TcpListener,
+}
+
+impl Server {
+    pub async fn start(settings: Settings) -> anyhow::Result<Self> {
+        settings.check()?;
+        raise_open_file_limit();
+        let settings = Arc::new(settings);
+        let listener = http::bind(settings.listen)?;
+        let address = listener.local_addr()?;
+        let db = store::open(&settings.storage.data_dir).await?;
+        let signer = Signer::load(&db).await?;
+        let sessions = cast::Sessions::start(db.clone(), signer.clone(), settings.clone())?;
+        Ok(Self { db, sessions, settings, address, signer, listener })
+    }
+
+    /// The broker as a program on this machine reaches it.
+    pub fn local_url(&self) -> BaseUrl {
+        own_url(self.address)
+    }
+
+    /// Serves the broker's own routes, and `extra` ones, until `shutdown`.
+    pub async fn run(self, extra: Router, shutdown: CancellationToken) {
+        let api = Router::new()
+            .nest("/cast", cast::api_routes(self.sessions.clone()))
+            .layer(middleware::from_fn_with_state(self.db.clone(), games::cors::apply))
+            .layer(Extension(Authenticator::new(self.db.clone(), self.signer.clone())));
+        let routes = Router::new()
+            .route("/healthz", get(async || Json(json!({ "status": "ok" }))))
+            .nest("/api/v1", api)
+            .merge(cast::page_routes())
+            .merge(http::assets::routes())
+            .merge(extra);
+        let site = Site {
+            public_url: self.settings.public_url.clone(),
+            listening_url: self.local_url(),
+            trusted_proxies: self.settings.trusted_proxies.clone(),
+        };
+        tracing::info!("listening on {}", self.address);
+        http::serve(self.listener, site, routes, shutdown).await;
+        self.sessions.shut_down().await;
+        self.db.close().await;
+    }
+}
+
+fn own_url(listening: SocketAddr) -> BaseUrl {
+    let host = match listening.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
+        host => host,
+    };
+    BaseUrl::at(SocketAddr::new(host, listening.port()))
+}
+
+/// The usual soft limit, 1,024, would be the number of players.
+fn raise_open_file_limit() {
+    let maximum = getrlimit(Resource::Nofile).maximum;
+    let current = Some(maximum.unwrap_or(u64::MAX).min(1 << 20));
+    if let Err(error) = setrlimit(Resource::Nofile, Rlimit { current, maximum }) {
+        tracing::warn!(%error, "cannot raise the open-file limit, which caps the sockets");
+    }
+}
