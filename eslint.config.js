@@ -13,6 +13,13 @@ export default [
     rules: { "no-unused-vars": ["error", { caughtErrors: "none" }] },
   },
   {
+    files: ["examples/**/*.jsx"],
+    languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } }, globals: globals.browser },
+    // This rule does not see that a component is used as a tag.
+    rules: { "no-unused-vars": ["error", { varsIgnorePattern: "^[A-Z]" }] },
+  },
+  { files: ["examples/**/*.mjs"], languageOptions: { globals: globals.node } },
+  {
     files: ["src/**/*.js"],
     languageOptions: { globals: { ...globals.browser, chrome: "readonly" } },
   },

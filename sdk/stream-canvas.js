@@ -41,6 +41,7 @@ export class StreamCanvasElement extends Base {
     this.send = controls.send;
     this.update = controls.update;
     this.restart = controls.restart;
+    /** @type {(options?: FocusOptions & { text?: boolean }) => void} */
     this.focus = controls.focus;
   }
 

@@ -72,7 +72,7 @@ function present(viewer, extra) {
     on: (name, listener) => viewer.events.on(name, listener),
     send: (input) => viewer.send(input),
     configure: (settings) => viewer.configure(settings),
-    focus: () => viewer.view.focus(),
+    focus: (options) => viewer.view.focus(options),
   };
   const properties = Object.getOwnPropertyDescriptors(extra);
   return /** @type {typeof viewing & Extra} */ (Object.defineProperties(viewing, properties));

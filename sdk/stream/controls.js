@@ -5,7 +5,7 @@ import { streamError } from "./errors.js";
  * @typedef {object} StreamControls
  * @property {import("./types.js").Stream["send"]} send
  * @property {import("./types.js").Stream["update"]} update
- * @property {() => void} focus
+ * @property {import("./types.js").Stream["focus"]} focus
  * @property {() => void} restart Starts a new stream, such as after an error.
  */
 
@@ -28,9 +28,9 @@ export function controlsOf(currentSlot) {
       if (!stream) throw streamError("no_stream", "This canvas is not showing a stream.");
       return stream.update(changes);
     },
-    focus() {
+    focus(options) {
       const stream = currentStream();
-      if (stream) stream.focus();
+      if (stream) stream.focus(options);
     },
     restart() {
       const slot = currentSlot();

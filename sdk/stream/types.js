@@ -47,6 +47,7 @@
  * @property {unknown} [initialData]
  */
 
+/** @typedef {{ text?: boolean }} FocusOptions `text`, from a tap, opens a phone's keyboard. */
 /** @typedef {string | { sessionToken: string }} Token */
 /** @typedef {{ signalingUrl: string, iceServers?: RTCIceServer[] }} Address */
 /** @typedef {{ renderOptions?: RenderOptions, sceneData?: unknown }} Changes */
@@ -64,7 +65,7 @@
  * @property {import("../internal/types.js").On<StreamEvents>} on
  * @property {(input: StreamInput) => boolean} send False if there is no connection to carry it.
  * @property {(settings: Settings) => void} configure
- * @property {() => void} focus Takes the keyboard. Called from a tap, it opens a phone's.
+ * @property {(options?: FocusOptions) => void} focus Takes the keyboard.
  */
 
 /** @typedef {Readonly<{ state: StreamState, video: HTMLVideoElement }> & ViewerMethods} Viewing */

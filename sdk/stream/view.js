@@ -48,13 +48,12 @@ export class View {
     this.hint.style.display = text ? "" : "none";
   }
 
-  focus() {
-    this.field.focus({ preventScroll: true });
-  }
-
-  /** Takes a real keyboard's keys without opening a phone's on-screen one. */
-  focusWithoutKeyboard() {
-    this.root.focus({ preventScroll: true });
+  /**
+   * The field would open a phone's or a TV's on-screen keyboard, so there it must be asked for.
+   * @param {import("./types.js").FocusOptions} [options]
+   */
+  focus({ text = matchMedia("(pointer: fine)").matches } = {}) {
+    (text ? this.field : this.root).focus({ preventScroll: true });
   }
 }
 

@@ -90,7 +90,7 @@ export class Pointers {
     const action = event.type.slice("pointer".length);
     const found = locate(this.view.video, event);
     if (action === "down") {
-      this.view.focusWithoutKeyboard();
+      this.view.focus({ text: false });
       if (!found || !found.inside || this.fingers.size >= MAX_FINGERS) return;
       this.fingers.set(event.pointerId, { pointerId: this.freeId(), position: found.position });
     }

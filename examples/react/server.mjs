@@ -1,0 +1,54 @@
+// The game's server: it serves the pages, and trades its key for tokens. See docs/streaming.md.
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const { BROKER_URL = "http://127.0.0.1:8080", GAME_KEY, PORT = "5173" } = process.env;
+if (!GAME_KEY) {
+  console.error("Set GAME_KEY to the key that `castbroker keys create` printed.");
+  process.exit(1);
+}
+
+const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
+const { outputFiles } = await build({
+  entryPoints: [beside("app.jsx")],
+  bundle: true,
+  write: false,
+  format: "esm",
+  jsx: "automatic",
+});
+
+/** A real game checks here that the caller may play: streams cost money. */
+async function issueToken() {
+  const headers = { authorization: `Bearer ${GAME_KEY}` };
+  const reply = await fetch(`${BROKER_URL}/api/v1/stream/token`, { method: "POST", headers });
+  return [reply.status, "application/json", await reply.text()];
+}
+
+async function page(name) {
+  const html = await readFile(beside(name), "utf8");
+  return [200, "text/html", html.replace("%BROKER_URL%", BROKER_URL)];
+}
+
+const failure = (status, message) => [
+  status,
+  "application/json",
+  JSON.stringify({ error: { message } }),
+];
+const routes = {
+  "GET /": () => page("index.html"),
+  "GET /planet.html": () => page("planet.html"),
+  "GET /app.js": () => [200, "text/javascript", outputFiles[0].contents],
+  "POST /token": () =>
+    issueToken().catch(() => failure(502, `No broker answers at ${BROKER_URL}.`)),
+};
+
+const server = createServer(async ({ method, url }, response) => {
+  const route = routes[`${method} ${url.split("?")[0]}`];
+  const [status, type, body] = route ? await route() : failure(404, "There is no such page.");
+  response.writeHead(status, { "content-type": type }).end(body);
+});
+server.listen(Number(PORT), "127.0.0.1", () =>
+  console.log(`Open http://127.0.0.1:${server.address().port}`),
+);
