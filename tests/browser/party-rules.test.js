@@ -50,6 +50,14 @@ test("a match of any size reaches the podium, then the lobby", () => {
   }
 });
 
+test("bots leave a newcomer five seconds to find the controls", () => {
+  for (let seed = 1; seed <= 20; seed++) {
+    const game = startGame([seat(0)], { seed, bots: true });
+    advance(game, 5);
+    assert.ok(penguinOf(game.arena, game.players[0]), `seed ${seed}`);
+  }
+});
+
 test("dashing a rival into the sea scores the knock-out and the round", () => {
   const game = startGame([seat(0), seat(1)]);
   const [attacker, victim] = game.arena.penguins;

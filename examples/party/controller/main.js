@@ -1,7 +1,7 @@
 // Thin Ice on a phone: sends the stick and the button, and shows what the TV says back.
 import { connectPlayer } from "../../../sdk/player.js";
 import { bindButton, bindStick } from "./controls.js";
-import { endingNews, gameNews, ordinal } from "./news.js";
+import { endingNews, gameNews, scoreLine } from "./news.js";
 
 /** @import { Player } from "../../../sdk/player.js" */
 /** @import { Cue, PhoneState } from "../tv/phones.js" */
@@ -81,8 +81,7 @@ function show(player) {
   const leads = leader !== null && leader.id === me.id;
   document.body.dataset.phase = phase;
   showNews(gameNews(state, me));
-  byId("score").textContent =
-    phase === "lobby" ? "" : `${ordinal(me.place)} · ${me.score} ${me.score === 1 ? "pt" : "pts"}`;
+  byId("score").textContent = phase === "lobby" ? "" : scoreLine(me);
   byId("verb").textContent = phase === "playing" && !me.afloat ? "Throw" : "Dash";
   byId("start").hidden = !leads || (phase !== "lobby" && phase !== "podium");
   byId("start").textContent = phase === "podium" ? "Play again" : "Start";

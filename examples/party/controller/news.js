@@ -3,7 +3,12 @@
 /** @import { PhoneState } from "../tv/phones.js" */
 
 /** @param {number} place */
-export const ordinal = (place) => `${place}${["st", "nd", "rd"][place - 1] || "th"}`;
+const ordinal = (place) => `${place}${["st", "nd", "rd"][place - 1] || "th"}`;
+
+/** A place means nothing until there are points. @param {{ score: number, place: number }} me */
+export function scoreLine({ score, place }) {
+  return score ? `${ordinal(place)} · ${score} ${score === 1 ? "pt" : "pts"}` : "0 pts";
+}
 
 /**
  * @param {PhoneState} state @param {PhoneState["players"][number]} me

@@ -34,7 +34,13 @@ const COOLDOWNS = { dash: 1.3, turbo: 0.45, snowball: 3 };
  * @returns {Arena}
  */
 export function createArena(random) {
-  return { floe: createFloe(random), penguins: [], pickups: [], snowballs: [], nextPickupIn: 3 };
+  return {
+    floe: createFloe(random),
+    penguins: [],
+    pickups: [],
+    snowballs: [],
+    nextPickupIn: PICKUP_INTERVAL,
+  };
 }
 
 /**

@@ -14,7 +14,9 @@ export const BOTS = [
 
 const DECISIONS_PER_SECOND = 7;
 const DASH_RANGE = 3.2;
-const DASH_CHANCE = 0.16;
+const DASH_CHANCE = 0.14;
+/** Bots start each round gently, so that people can find their penguin and their thumbs. */
+const WARM_UP_SECONDS = 12;
 
 /** @param {Game} game @param {number} seconds */
 export function driveBots(game, seconds) {
@@ -37,13 +39,14 @@ function decide(game, me) {
   }
 
   const target = nearest(me, [rival, ...pickups]) || rival;
+  const zeal = Math.min(1, floe.age / WARM_UP_SECONDS);
   const wobble = () => (game.random() - 0.5) * 1.2;
-  steer(me, me, { x: target.x + wobble(), y: target.y + wobble() }, 0.75);
+  steer(me, me, { x: target.x + wobble(), y: target.y + wobble() }, 0.15 + 0.6 * zeal ** 2);
   const { stick } = me.player;
   const landing = { x: me.x + stick.x * 5.5, y: me.y + stick.y * 5.5 };
   const inRange = target === rival && distance(me, rival) < DASH_RANGE;
   const nerve = holds(floe, landing) ? DASH_CHANCE : DASH_CHANCE / 4;
-  if (inRange && game.random() < nerve) act(game, me.player);
+  if (inRange && game.random() < nerve * zeal ** 3) act(game, me.player);
 }
 
 /** @param {Penguin} me @param {Point} from @param {Point} to @param {number} effort */

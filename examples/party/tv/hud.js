@@ -6,13 +6,23 @@ import { POINTS, ROUNDS, isPaused, leader, standings } from "../rules/game.js";
 
 /** @typedef {{ tag: string, text?: string, className?: string, color?: string, children?: Part[] }} Part */
 
+/** One before each round. */
+const TIPS = [
+  `Last one on the ice: +${POINTS.survival}. Each knock-out: +${POINTS.knockOut}`,
+  "Fallen in? Snowballs score knock-outs too",
+  "The arrow makes you a giant. The bolt speeds up your dash",
+  "The star blasts everyone near you",
+  "Last round!",
+];
+
 /** What each element shows, so that the page is touched only when that changes. */
 const shown = new Map();
 
 /** @param {Game} game */
 export function showHud(game) {
   if (document.body.dataset.phase !== game.phase) document.body.dataset.phase = game.phase;
-  fill("prompt", [{ tag: "span", text: prompt(game) }]);
+  const advice = prompt(game);
+  fill("prompt", advice ? [{ tag: "span", text: advice }] : []);
   fill("round", [{ tag: "span", text: `Round ${game.round} of ${ROUNDS}` }]);
   fill("scores", scores(game));
   fill("banner", banner(game));
@@ -21,6 +31,9 @@ export function showHud(game) {
 
 /** @param {Game} game */
 function prompt(game) {
+  if (game.phase === "countdown") return TIPS[game.round - 1];
+  if (game.phase === "result") return TIPS[game.round];
+  if (game.phase !== "lobby") return undefined;
   const host = leader(game);
   if (!host) return "Join with your phone to play";
   return `Warm up! ${host.name} presses Start when everyone is here`;
@@ -43,8 +56,13 @@ function scores(game) {
 function banner(game) {
   /** @type {(text: string, detail: string, color?: string) => Part[]} */
   const headline = (text, detail, color) => [
-    { tag: "h2", text, color },
-    { tag: "p", text: detail },
+    {
+      tag: "div",
+      children: [
+        { tag: "h2", text, color },
+        { tag: "p", text: detail },
+      ],
+    },
   ];
   const { phase, survivor } = game;
   if (isPaused(game)) return headline("Paused", "Waiting for a phone to come back");

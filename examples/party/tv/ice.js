@@ -11,6 +11,13 @@ const CORNERS = [0, 1, 2, 3, 4, 5].map((index) => {
   const angle = ((index + 0.5) * TAU) / 6;
   return { x: Math.cos(angle), y: Math.sin(angle) * TILT };
 });
+/** A jagged split across a tile, and its two branches. */
+// prettier-ignore
+const CRACKS = [
+  [[-1, 0.1], [-0.55, -0.12], [-0.2, 0.14], [0.2, -0.14], [0.55, 0.08], [1, -0.1]],
+  [[-0.2, 0.14], [-0.1, 0.5], [-0.3, 0.8]],
+  [[0.2, -0.14], [0.45, -0.6]],
+];
 const WAVES = Array.from({ length: 70 }, (_, index) => {
   const angle = index * 2.4;
   const reach = 2.1 * Math.sqrt(index + 2);
@@ -87,13 +94,13 @@ function fillTiles(pen, color, tiles, size, depth) {
 
 /** @param {CanvasRenderingContext2D} pen @param {number} x @param {number} y @param {number} seed @param {number} doom */
 function drawCracks(pen, x, y, seed, doom) {
-  const length = Math.min(0.8, 0.3 + doom);
+  const size = Math.min(0.8, 0.3 + doom);
+  const [cos, sin] = [Math.cos(seed * 40) * size, Math.sin(seed * 40) * size];
   pen.beginPath();
-  for (let arm = 0; arm < 4; arm++) {
-    const angle = seed * 40 + arm * 1.5;
-    pen.moveTo(x, y);
-    pen.lineTo(x + (Math.cos(angle) * length) / 2, y + (Math.sin(angle) * length * TILT) / 2);
-    pen.lineTo(x + Math.cos(angle + 0.4) * length, y + Math.sin(angle + 0.4) * length * TILT);
+  for (const line of CRACKS) {
+    line.forEach(([u, v], index) => {
+      pen[index ? "lineTo" : "moveTo"](x + u * cos - v * sin, y + (u * sin + v * cos) * TILT);
+    });
   }
   pen.strokeStyle = "#2f7fbb";
   pen.lineWidth = 0.05;

@@ -49,7 +49,8 @@ function frame(now) {
   sound.keepBeat(game);
   showHud(game);
 
-  stage.beginFrame(seconds, game.phase === "lobby");
+  const winner = game.phase === "result" ? game.arena.penguins[0] : undefined;
+  stage.beginFrame(seconds, game.phase === "lobby", winner);
   effects.advance(game, seconds);
   drawScene(stage, game, effects);
 }

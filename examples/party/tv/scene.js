@@ -25,7 +25,7 @@ export function drawScene(stage, game, effects) {
   for (const pickup of arena.pickups) drawPickup(stage, pickup);
   const penguins = [...arena.penguins].sort((a, b) => a.y - b.y);
   for (const penguin of penguins) drawPenguin(stage, penguin, phase === "result");
-  for (const penguin of penguins) drawName(stage, penguin);
+  if (phase !== "result") for (const penguin of penguins) drawName(stage, penguin);
   for (const snowball of arena.snowballs) drawSnowball(stage, snowball);
   effects.drawAbove();
 }

@@ -5,9 +5,13 @@ export const TILT = 0.74;
 export const TAU = 2 * Math.PI;
 
 const SEA = "#0d3b66";
-const VIEW = { width: 22, height: 16.6 };
-/** In the lobby the floe makes room for the title, and for the receiver's panel on the right. */
-const LOBBY_VIEW = { covered: 0.3, zoom: 0.8, drop: 0.04 };
+const VIEW = { width: 22, height: 17 };
+/** In the lobby the floe makes room for the title and the receiver's panel. In parts of the screen. */
+const LOBBY_VIEWS = {
+  wide: { right: -0.15, down: 0.04, zoom: 0.8 },
+  tall: { right: 0, down: -0.11, zoom: 0.95 },
+};
+const CLOSE_UP_ZOOM = 2;
 /** Canvas widths, sharpest first. A TV that cannot keep up moves down the list. */
 const WIDTHS = [1920, 1280, 960];
 const SLOW_FRAME_SECONDS = 1 / 40;
@@ -20,6 +24,7 @@ export class Stage {
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { alpha: false }));
     this.time = 0;
     this.lobbyness = 1;
+    this.closeness = 0;
     this.tremor = 0;
     this.coarseness = 0;
     this.slowFrames = 0;
@@ -31,25 +36,32 @@ export class Stage {
     if (!this.calm) this.tremor = Math.min(0.3, Math.max(this.tremor, strength));
   }
 
-  /** Clears the canvas and aims the camera. @param {number} seconds @param {boolean} inLobby */
-  beginFrame(seconds, inLobby) {
+  /**
+   * Clears the canvas and aims the camera.
+   * @param {number} seconds @param {boolean} inLobby
+   * @param {{ x: number, y: number }} [star]  Whom to close in on.
+   */
+  beginFrame(seconds, inLobby, star) {
     this.time += seconds;
     this.lobbyness += (Number(inLobby) - this.lobbyness) * Math.min(1, seconds * 5);
+    this.closeness = star && !this.calm ? 1 - (1 - this.closeness) * Math.exp(-seconds * 3) : 0;
     this.tremor = Math.max(0, this.tremor - seconds * 0.9);
     this.fit(seconds);
 
-    const { pen, lobbyness } = this;
+    const { pen, lobbyness, closeness } = this;
     const { width, height } = this.canvas;
     pen.setTransform(1, 0, 0, 1, 0, 0);
     pen.fillStyle = SEA;
     pen.fillRect(0, 0, width, height);
 
-    const zoom = 1 - (1 - LOBBY_VIEW.zoom) * lobbyness;
+    const lobby = width > height ? LOBBY_VIEWS.wide : LOBBY_VIEWS.tall;
+    const zoom = 1 + (lobby.zoom - 1) * lobbyness + (CLOSE_UP_ZOOM - 1) * closeness;
     const scale = Math.min(width / VIEW.width, height / VIEW.height) * zoom;
     const jolt = () => (Math.random() - 0.5) * this.tremor * scale;
-    const x = (width * (1 - LOBBY_VIEW.covered * lobbyness)) / 2;
-    const y = height * (0.495 + LOBBY_VIEW.drop * lobbyness);
+    const x = width * (0.5 + lobby.right * lobbyness);
+    const y = height * (0.495 + lobby.down * lobbyness);
     pen.setTransform(scale, 0, 0, scale, x + jolt(), y + jolt());
+    if (star) pen.translate(-star.x * closeness, (1 - star.y * TILT) * closeness);
   }
 
   /** Sizes the canvas for the window and for the TV's speed. @param {number} seconds */
