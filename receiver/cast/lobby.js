@@ -3,8 +3,9 @@ import { make } from "../common/dom.js";
 
 /** @typedef {{ name: string, color: string, status: string, host: boolean }} ListedPlayer */
 
-const ONE_COLUMN_FITS = 5;
-const TWO_COLUMNS_FIT = 14;
+/** With room to spare for an address of two lines. */
+const ONE_COLUMN_FITS = 4;
+const TWO_COLUMNS_FIT = 10;
 
 export class Lobby {
   /** @param {{ joinCode: string, joinUrl: string, maxPlayers: number }} session */

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { TV, openDevice, startBroker, startBrowser, until } from "./harness.js";
+import { TV, openDevice, startBroker, startBrowser } from "./harness.js";
 import { codeOn, joinByPhone, shows } from "./support/pages.js";
-import { findPenguin, penguinAppears } from "./support/party.js";
+import { seePenguins } from "./support/party.js";
 import { Fingers } from "./support/touch.js";
 
 /** In parts of the TV's height. A penguin is about 0.09 wide. */
@@ -10,20 +10,20 @@ const MOVED = 0.06;
 const STILL = 0.015;
 const [UP, DOWN] = [-1, 1];
 
-/** Holds the stick on `mover` until its penguin has gone that way, with `bystander`'s where it was. */
+/**
+ * Holds the stick on `mover` until its penguin has gone that way, with `bystander`'s where it was.
+ * A penguin that falls in unseen comes back to where it began, so a slow machine gets another look.
+ */
 async function steer(tv, mover, direction, bystander) {
-  const start = await penguinAppears(tv, mover);
-  const post = await penguinAppears(tv, bystander);
+  const [start, post] = await seePenguins(tv, [mover, bystander]);
   const thumb = await Fingers.on(mover);
   await thumb.press(1, "#stick");
   await thumb.slide(1, 0, direction * 14);
-  await until("the steered penguin, and only it, to move", async () => {
-    const [moved, other] = [await findPenguin(tv, mover), await findPenguin(tv, bystander)];
-    if (!moved || !other) return false;
+  await seePenguins(tv, [mover, bystander], ([moved, other]) => {
     const stayed = Math.hypot(other.x - post.x, other.y - post.y) < STILL;
     return stayed && (moved.y - start.y) * direction > MOVED;
   });
-  await thumb.lift(1);
+  return thumb;
 }
 
 test("two phones play the demo by touch, and play on after the broker is killed", async (t) => {
@@ -32,11 +32,12 @@ test("two phones play the demo by touch, and play on after the broker is killed"
   const tv = await openDevice(browser, TV, await broker.link("TV"));
   const code = await codeOn(tv);
   const fox = await joinByPhone(browser, broker.url, { code, name: "Red Fox" });
-  const jay = await joinByPhone(browser, broker.url, { code, name: "Blue Jay" });
+  // With no direct path, this phone's input can only come through the broker.
+  const jay = await joinByPhone(browser, broker.url, { code, name: "Blue Jay", relayOnly: true });
 
   await shows(jay, "#advice", /until Red Fox starts/);
   assert.equal(await jay.isVisible("#start"), false);
-  await steer(tv, fox, UP, jay);
+  await (await steer(tv, fox, UP, jay)).lift(1);
 
   // Without bots, nothing but a thumb moves a penguin.
   await fox.tap("#bots");
@@ -55,12 +56,12 @@ test("two phones play the demo by touch, and play on after the broker is killed"
   await tv.locator("#toast").waitFor({ state: "hidden" });
 
   await shows(jay, "#advice", /Stay on the ice/);
-  await steer(tv, jay, DOWN, fox);
+  const thumb = await steer(tv, jay, DOWN, fox);
+  await shows(fox, "#score", /^1st/);
+  await thumb.lift(1);
 
-  // Input may have gone by the direct path. Only the sockets can bring a latecomer in and tell it the score.
   const owl = await joinByPhone(browser, broker.url, { code, name: "Late Owl" });
-  await shows(owl, "#score", /0 pts/);
-  await shows(fox, "#headline", /Round [2-5] of 5/);
+  await shows(owl, "#score", "0 pts");
   assert.deepEqual(loads, []);
 });
 
@@ -76,7 +77,7 @@ test("the demo's links work from the home network", async (t) => {
   await shows(tv, ".lobby-address", `${lan}:${broker.port}`);
   const phone = await joinByPhone(browser, phoneLink);
   assert.equal(await phone.evaluate(() => isSecureContext), false);
-  await penguinAppears(tv, phone);
+  await seePenguins(tv, [phone]);
 
   await phone.tap("#start");
   await shows(phone, "#headline", "Round 1 of 5");

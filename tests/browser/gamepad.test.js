@@ -56,12 +56,10 @@ test("the built-in gamepad, on plain HTTP", async (t) => {
 
   await t.test("a double tap is two presses, and neither it nor a pinch zooms", async () => {
     await fingers.gesture("[data-button=b]", { tapCount: 2 });
-    await fingers.cdp.send("Input.synthesizePinchGesture", {
-      x: 180,
-      y: 200,
-      scaleFactor: 2,
-      gestureSourceType: "touch",
-    });
+    await fingers.press(1, "h1");
+    await fingers.press(2, "#stick");
+    for (let step = 0; step < 5; step++) await fingers.slide(2, 0, 30);
+    for (const finger of [1, 2]) await fingers.lift(finger);
     assert.deepEqual(await takePresses(), ["b down", "b up", "b down", "b up"]);
     assert.equal(await phone.evaluate(() => visualViewport.scale), 1);
   });

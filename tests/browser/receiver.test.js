@@ -32,6 +32,16 @@ test("the TV page", async (t) => {
     },
   );
 
+  await t.test("counts the players that it has no room to list", async () => {
+    const { receiverUrl, joinCode } = await createSession({ maxPlayers: 16 });
+    for (let seat = 0; seat < 16; seat++)
+      await broker.call("POST", "/cast/join", null, { code: joinCode });
+    const tv = await openDevice(browser, TV, receiverUrl);
+    await shows(tv, "#players li:last-child", "and 7 more");
+    const clipped = (room) => room.scrollHeight > room.clientHeight;
+    assert.equal(await tv.locator(".lobby-room").evaluate(clipped), false);
+  });
+
   await t.test("says what is wrong with a link", async () => {
     const { receiverUrl } = await createSession();
     const tv = await openDevice(browser, TV, receiverUrl.split("#")[0]);

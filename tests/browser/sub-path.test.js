@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { PHONE, TV, openDevice, startBroker, startBrowser } from "./harness.js";
 import { prepareNginx } from "./support/nginx.js";
 import { codeOn, shows, submitJoin } from "./support/pages.js";
-import { penguinAppears } from "./support/party.js";
+import { seePenguins } from "./support/party.js";
 
 /** Opens a device, and notes each request of its that fails or leaves `base`. */
 async function openWatched(browser, device, url, base, faults) {
@@ -33,7 +33,7 @@ for (const stripPrefix of [true, false]) {
     const phone = await open(PHONE, `http://${await tv.textContent(".lobby-address")}`);
     await submitJoin(phone, { code, name: "Red Fox" });
     await shows(phone, "#connection", "Connected");
-    await penguinAppears(tv, phone);
+    await seePenguins(tv, [phone]);
     await phone.tap("#bots");
     await shows(phone, "#bots", "Bots: off");
 

@@ -19,8 +19,10 @@ export async function submitJoin(phone, { code, name }) {
 }
 
 /** Opens a new phone on the join page, and waits until its controller is connected. */
-export async function joinByPhone(browser, joinUrl, fields = {}) {
-  const phone = await openDevice(browser, PHONE, joinUrl);
+export async function joinByPhone(browser, joinUrl, { relayOnly, ...fields } = {}) {
+  const phone = await openDevice(browser, PHONE);
+  if (relayOnly) await phone.addInitScript(() => delete window.RTCPeerConnection);
+  await phone.goto(joinUrl);
   await submitJoin(phone, fields);
   await shows(phone, "#connection", /^Connected/);
   return phone;
