@@ -70,10 +70,10 @@ test("the built-in gamepad, on plain HTTP", async (t) => {
     });
     await fingers.gesture("[data-button=start]", { duration: 1200 });
     assert.deepEqual(await takePresses(), ["start down", "start up"]);
-    assert.deepEqual(await phone.evaluate(() => [String(getSelection()), !!window.menuOpened]), [
-      "",
-      false,
-    ]);
+    assert.equal(await phone.evaluate(() => String(getSelection())), "");
+    // Only a real phone asks for a menu on a long press. A right click asks in the same way.
+    await phone.click("#stick", { button: "right" });
+    assert.equal(await phone.evaluate(() => window.menuOpened), false);
   });
 
   const interruptions = {
