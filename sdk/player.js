@@ -51,7 +51,7 @@ export function connectPlayer({ socketUrl, sessionToken } = seatOfThisPage()) {
   const methods = {
     on: (name, listener) => client.events.on(name, listener),
     send: (inputType, inputData, { latest } = {}) => client.send(inputType, inputData, !!latest),
-    button: (id, pressed) => client.send("button", { id, pressed: !!pressed }, false),
+    button: (id, pressed) => client.button(id, !!pressed),
     stick: (x, y, id) =>
       client.send(id == null ? "stick" : `stick:${id}`, { x: toAxis(x), y: toAxis(y) }, true),
     now: () => client.now(),

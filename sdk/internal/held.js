@@ -1,6 +1,6 @@
 const MAX_HELD = 64;
 
-/** @typedef {{ inputType: string, inputData: object, latest: boolean }} Release */
+/** @typedef {{ inputType: string, inputData: any, latest: boolean }} Release */
 
 /** Remembers which of a player's buttons are down and which sticks are off centre. */
 export class HeldControls {

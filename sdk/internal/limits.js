@@ -1,9 +1,13 @@
 const BYTES_A_FRAME = 256;
+const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 /** What a player may send, until a `welcome` says. */
 export const DEFAULT_LIMITS = { frameBytes: 16384, inputsPerSecond: 1000 };
 
-export const MAX_INPUT_TYPE_BYTES = 64;
+export const MAX_INPUT_TYPE_BYTES = 128;
+
+/** The JSON of a screen's message or state: the broker's 256 KiB, less room for the frame. */
+export const MAX_DATA_BYTES = 262000;
 
 /** @param {string} text */
 export function byteLength(text) {
@@ -12,9 +16,8 @@ export function byteLength(text) {
 
 /** @param {unknown} inputType */
 export function isInputType(inputType) {
-  return (
-    typeof inputType === "string" && !!inputType && byteLength(inputType) <= MAX_INPUT_TYPE_BYTES
-  );
+  if (typeof inputType !== "string" || LONE_SURROGATE.test(inputType)) return false;
+  return !!inputType && byteLength(inputType) <= MAX_INPUT_TYPE_BYTES;
 }
 
 /** A token bucket that counts frames as the broker does: a large one as several. */

@@ -1,3 +1,5 @@
+import { MAX_DATA_BYTES, byteLength } from "./limits.js";
+
 /**
  * Reads a frame, or gives null for anything but a JSON object.
  * @param {unknown} text
@@ -19,9 +21,14 @@ export function randomId() {
 }
 
 /**
- * What the broker would carry. It throws for a value that JSON cannot hold.
+ * A screen's message or state as the broker would carry it. It throws if the broker would not.
  * @param {unknown} data
  */
 export function asJson(data) {
-  return JSON.parse(JSON.stringify(data) || "null");
+  const text = JSON.stringify(data) || "null";
+  const bytes = byteLength(text);
+  if (bytes > MAX_DATA_BYTES) {
+    throw new RangeError(`This data needs ${bytes} bytes; the limit is ${MAX_DATA_BYTES}.`);
+  }
+  return JSON.parse(text);
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { blockChannels } from "./support/firewall.js";
 import { range, startStage } from "./support/sdk.js";
 
 const NO_SDK = `<script>
@@ -49,6 +50,25 @@ test("delivery", async (t) => {
     assert.ok(age >= 1000 && at + age <= (await tvTime()), `aged ${age} ms`);
   });
 
+  await t.test("a locked phone's presses all arrive, and only its newest reading", async (t) => {
+    const { tv, phone } = await stage.pair(t, "direct");
+    await phone.setHidden(true);
+    phone.wire.silence();
+    await blockChannels(t, phone.page);
+    await phone.run((cast) => {
+      for (let n = 1; n <= 50; n++) cast.send("tilt", n, { latest: true });
+    });
+    await phone.press(1, 2, 3);
+    await phone.setHidden(false);
+
+    const inputs = await tv.events("input", 4);
+    assert.deepEqual(await tv.pressesThrough(3), [1, 2, 3]);
+    assert.deepEqual(
+      inputs.filter(({ latest }) => latest).map(({ inputData }) => inputData),
+      [50],
+    );
+  });
+
   await t.test("held controls are released when the player goes away", async (t) => {
     const { tv, phone } = await stage.pair(t, "relay");
     await holdButtonAndStick(tv, phone);
@@ -61,6 +81,35 @@ test("delivery", async (t) => {
     assert.deepEqual(inputData, { x: 1, y: 0 }, "a stick that is still held takes effect again");
   });
 
+  await t.test("held controls are released when a phone falls silent with no close", async (t) => {
+    const stalled = [];
+    let carry = (deliver) => deliver();
+    const { tv, phone } = await stage.pair(t, "relay", {
+      phone: { carry: (deliver) => carry(deliver) },
+    });
+    await holdButtonAndStick(tv, phone);
+    carry = (deliver) => stalled.push(deliver);
+    await assertReleased(tv, { synthetic: true });
+    assert.equal(await tv.run((cast) => cast.players[0].status), "joined");
+
+    carry = (deliver) => deliver();
+    stalled.forEach(carry);
+    assert.deepEqual((await tv.events("input", 5))[4].inputData, { x: 1, y: 0 });
+  });
+
+  await t.test("held controls are released if they come from the backlog", async (t) => {
+    const session = await stage.createSession(t);
+    const player = await session.openPlainPlayer({
+      frames: [
+        { type: "input", inputType: "button", inputData: { id: "a", pressed: true } },
+        { type: "input", inputType: "stick", inputData: { x: 1, y: 0 }, latest: true },
+      ],
+    });
+    await player.run(() => window.socket.close());
+    await player.events("close", 1);
+    await assertReleased(await session.openTv(), { synthetic: true });
+  });
+
   await t.test("held controls are released when a phone on the direct path dies", async (t) => {
     const { tv, phone } = await stage.pair(t, "direct");
     await holdButtonAndStick(tv, phone);
@@ -70,11 +119,20 @@ test("delivery", async (t) => {
     await assertReleased(tv, { synthetic: true });
   });
 
-  await t.test("held controls are released on blur", async (t) => {
+  await t.test("held controls are released on blur, once", async (t) => {
     const { tv, phone } = await stage.pair(t, "direct");
     await holdButtonAndStick(tv, phone);
     await phone.run(() => window.dispatchEvent(new Event("blur")));
     await assertReleased(tv, { synthetic: undefined });
+
+    await phone.run((cast) => [false, true, false].forEach((down) => cast.button("a", down)));
+    await phone.press(1);
+    await tv.pressesThrough(1);
+    const buttons = (await tv.events("input")).filter(({ inputType }) => inputType === "button");
+    assert.deepEqual(
+      buttons.map(({ inputData }) => inputData.pressed),
+      [true, false, true, false],
+    );
   });
 
   await t.test("held controls are released when the player is removed", async (t) => {

@@ -27,16 +27,35 @@ test("the SDK", async (t) => {
 
   await t.test("refuses bad input where it is sent, and carries on", async (t) => {
     const { tv, phone } = await stage.pair(t, "relay");
-    await assert.rejects(
-      phone.run((cast) => cast.send("")),
-      /TypeError: inputType must be text/,
-    );
+    const halfAnEmoji = "🎲"[0];
+    for (const inputType of ["", 7, "é".repeat(65), halfAnEmoji]) {
+      await assert.rejects(
+        phone.run((cast, inputType) => cast.send(inputType), inputType),
+        /TypeError: inputType must be/,
+      );
+    }
     await assert.rejects(
       phone.run((cast) => cast.send("press", "é".repeat(9000))),
       /RangeError.*the limit is 16384/,
     );
+    await phone.run((cast, text) => cast.send("é".repeat(64), text), halfAnEmoji);
     await phone.press(1);
     assert.deepEqual(await tv.pressesThrough(1), [1]);
+    assert.equal((await tv.events("input")).length, 2);
+  });
+
+  await t.test("refuses a message or state that the broker would not take", async (t) => {
+    const { session, tv, phone } = await stage.pair(t, "relay");
+    for (const screen of [tv, await session.openReceiver()]) {
+      for (const method of ["send", "setState"]) {
+        await assert.rejects(
+          screen.run((cast, method) => cast[method]("é".repeat(131_000)), method),
+          /RangeError.*the limit is 262000/,
+        );
+      }
+    }
+    await tv.run((cast, id) => cast.send("x".repeat(262_000 - 2), id), phone.id);
+    await phone.until(() => window.log.some(({ value }) => value?.length === 262_000 - 2));
   });
 
   await t.test("measures each player's round trip, and shows it in the overlay", async (t) => {

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { until } from "./harness.js";
+import { startBroker, until } from "./harness.js";
 import { prepareNginx } from "./support/nginx.js";
 import { range, startStage } from "./support/sdk.js";
+
+/** Stands for nginx's default of 60. */
+const IDLE_CUT_SECONDS = 4;
 
 const throughNginx = (nginx, url) => Object.assign(new URL(url), { port: nginx.port }).href;
 
@@ -21,6 +24,18 @@ function timeReconnects() {
       this.addEventListener("close", () => (closedAt[url] = performance.now()));
     }
   };
+}
+
+/** A seat behind the same nginx, at a broker that pings too rarely for it. */
+async function seatWithoutPings(t) {
+  const args = ["--ping-interval", "10m", "--socket-timeout", "30m"];
+  const [broker, nginx] = await Promise.all([startBroker(t, { args }), prepareNginx(t)]);
+  await nginx.start(broker.url, { idleSeconds: IDLE_CUT_SECONDS });
+  const key = broker.createKey("idle", broker.url);
+  const game = { gameId: "idle", gameUrl: broker.url };
+  const { joinCode: code } = await broker.call("POST", "/cast/session", key, game);
+  const seat = await broker.call("POST", "/cast/join", null, { code });
+  return { ...seat, socketUrl: throughNginx(nginx, seat.socketUrl) };
 }
 
 test("the SDK's socket", async (t) => {
@@ -50,6 +65,8 @@ test("the SDK's socket", async (t) => {
       players.map(({ playerId, status }) => [playerId, status]),
       [[phone.id, "joined"]],
     );
+    const presence = (await tv.events("player")).map(({ status }) => status);
+    assert.ok(!presence.includes("away", presence.indexOf("joined")), `the TV saw ${presence}`);
   });
 
   await t.test("comes back after nginx restarts, with backoff and jitter", async (t) => {
@@ -117,16 +134,20 @@ test("the SDK's socket", async (t) => {
   });
 });
 
-test("pages whose timers never fire stay connected, and their input flows", async (t) => {
-  const stage = await startStage(t, { args: ["--ping-interval", "1s", "--socket-timeout", "4s"] });
+test("pages whose timers never fire outlast nginx's idle cut and the broker's", async (t) => {
+  const stage = await startStage(t, { args: ["--ping-interval", "1s", "--socket-timeout", "6s"] });
+  const proxy = await prepareNginx(t);
+  await proxy.start(stage.broker.url, { idleSeconds: IDLE_CUT_SECONDS });
   const session = await stage.createSession(t, { directPath: false });
-  const throttled = { prepare: (page) => page.addInitScript(stopTimers) };
+  const throttled = { proxy, prepare: (page) => page.addInitScript(stopTimers) };
   const tv = await session.openTv(throttled);
   const phone = await session.openPhone(throttled);
 
-  // Once the broker has given up on a socket that died later, these two have outlived its timeout.
+  // Once each has given up on a younger socket, these two have outlived both timeouts.
   const dead = await session.openPhone(throttled);
   dead.wire.silence();
+  const unpinged = await session.openPlainPlayer({ seat: await seatWithoutPings(t) });
+  assert.deepEqual(await unpinged.events("close", 1), [1006]);
   await until("the dead socket to time out", async () => {
     const { players } = await session.call("GET");
     return players.find(({ playerId }) => playerId === dead.id).status === "away";

@@ -25,9 +25,14 @@ test("10,000 presses arrive once each, in order, whatever happens to the paths",
       (_, count) => window.log.findLast((it) => it.name === "input")?.value.inputData >= count,
       count,
     );
-  const sent = (count) => phone.until((_, count) => window.pressed >= count, count);
+  const allow = (count) => phone.run((_, count) => void (window.allowed = count), count);
+  async function send(count) {
+    await allow(count);
+    await phone.until((_, count) => window.pressed >= count, count);
+  }
 
   async function leaveOnlyTheRelay() {
+    await phone.onPath("direct");
     await blockChannels(t, phone.page);
     // No new channel can be made either, until `allowChannels`.
     await phone.run(() => {
@@ -37,21 +42,27 @@ test("10,000 presses arrive once each, in order, whatever happens to the paths",
   }
   const allowChannels = () => phone.run(() => void (window.RTCPeerConnection = window.Peer));
 
-  /** Each fault strikes in the middle of a thousand presses, whose last is numbered `last`. */
+  /**
+   * Each fault strikes among a thousand presses, whose last is numbered `last`. Over half of them are
+   * held back until it has struck, so that a slow machine cannot let them all pass before it.
+   */
   const faults = [
     async function socketsAreCut() {
       phone.wire.cut();
       tv.wire.cut();
     },
-    async function channelStalls() {
+    async function channelStalls(last) {
       await phone.onPath("direct");
       const unblock = await blockChannels(t, phone.page);
+      await send(last - 400);
       await phone.onPath("relay");
       unblock();
+      await allow(last);
       await phone.onPath("direct");
     },
     async function brokerDiesAndTheChannelCarriesOn(last) {
       await broker.kill();
+      await allow(last);
       await seen(last);
       await broker.start();
       await Promise.all([phone.connected(), tv.connected()]);
@@ -59,17 +70,17 @@ test("10,000 presses arrive once each, in order, whatever happens to the paths",
     leaveOnlyTheRelay,
     async function phoneLosesWhatItSent(last) {
       phone.wire.silence();
-      await sent(last - 400);
+      await send(last - 400);
       phone.wire.cut();
     },
     async function tvLosesItsAcknowledgements(last) {
       tv.wire.silence(["up"]);
-      await sent(last - 400);
+      await send(last - 400);
       tv.wire.cut();
     },
     async function brokerDiesWithNoChannel(last) {
       await broker.kill();
-      await sent(last - 200);
+      await send(last - 200);
       await allowChannels();
       await broker.start();
       await phone.onPath("direct");
@@ -78,7 +89,7 @@ test("10,000 presses arrive once each, in order, whatever happens to the paths",
       await phone.onPath("direct");
       const unblock = await blockChannels(t, phone.page);
       await broker.kill();
-      await sent(last - 200);
+      await send(last - 200);
       await broker.start();
       unblock();
     },
@@ -89,9 +100,10 @@ test("10,000 presses arrive once each, in order, whatever happens to the paths",
   const batch = PRESSES / faults.length;
   for (const [index, fault] of faults.entries()) {
     const last = (index + 1) * batch;
-    await phone.run((_, last) => void (window.allowed = last), last);
-    await seen(last - batch + 100);
+    await allow(last - 600);
+    await seen(last - batch + 50);
     await fault(last);
+    await allow(last);
     await seen(last);
   }
 

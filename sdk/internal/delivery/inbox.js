@@ -133,6 +133,11 @@ export class Inbox {
     this.ackAt = now;
   }
 
+  /** @param {number} now */
+  hastenAck(now) {
+    if (this.cursors.length) this.ackAt = now;
+  }
+
   snapshot() {
     return this.cursors;
   }

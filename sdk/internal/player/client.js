@@ -32,6 +32,8 @@ export class PlayerClient {
     /** @type {Emitter<import("../types.js").PlayerEvents>} */
     this.events = new Emitter();
     this.held = new HeldControls();
+    /** @type {Set<unknown>} Buttons that were last released by the SDK, not by the page. */
+    this.releasedEarly = new Set();
     this.leaving = false;
     this.clockOffset = 0;
     this.rttReportAt = 0;
@@ -86,7 +88,9 @@ export class PlayerClient {
   send(inputType, inputData, latest) {
     // The broker would skip such a frame, and everything after it would wait for ever.
     if (!isInputType(inputType)) {
-      throw new TypeError(`inputType must be text of 1 to ${MAX_INPUT_TYPE_BYTES} bytes.`);
+      throw new TypeError(
+        `inputType must be well-formed text of 1 to ${MAX_INPUT_TYPE_BYTES} bytes.`,
+      );
     }
     const input = encodeInput(inputType, inputData);
     const { frameBytes } = this.uplink.terms || DEFAULT_LIMITS;
@@ -97,6 +101,15 @@ export class PlayerClient {
     this.uplink.send(input, latest);
     this.held.track(inputType, inputData);
     this.poll();
+  }
+
+  /**
+   * @param {string} id
+   * @param {boolean} pressed
+   */
+  button(id, pressed) {
+    const isRepeat = this.releasedEarly.delete(id) && !pressed;
+    if (!isRepeat) this.send("button", { id, pressed }, false);
   }
 
   leave() {
@@ -112,6 +125,7 @@ export class PlayerClient {
   releaseHeld() {
     for (const { inputType, inputData, latest } of this.held.releaseAll()) {
       this.send(inputType, inputData, latest);
+      if (inputType === "button") this.releasedEarly.add(inputData.id);
     }
   }
 

@@ -100,9 +100,10 @@ class ScreenClient {
    * @param {unknown} data
    * @param {string} [to]
    */
-  send(data = null, to = undefined) {
+  send(data, to) {
+    data = asJson(data);
     if (this.facts.status === "connecting") {
-      this.early = [...this.early.slice(1 - MAX_EARLY_MESSAGES), [asJson(data), to]];
+      this.early = [...this.early.slice(1 - MAX_EARLY_MESSAGES), [data, to]];
       return;
     }
     const offRelay = this.players.offRelay().filter(({ playerId }) => !to || playerId === to);
@@ -113,7 +114,7 @@ class ScreenClient {
   }
 
   /** @param {unknown} data */
-  setState(data = null) {
+  setState(data) {
     // A copy, so that what is sent again after a reconnect is what was sent now.
     data = asJson(data);
     this.socket.send({ type: "state", data });

@@ -4,6 +4,7 @@ import { createChannel } from "../direct/channel.js";
 import { HeldControls } from "../held.js";
 import { Budget, byteLength } from "../limits.js";
 import { parseFrame } from "../wire.js";
+import { Silence } from "./silence.js";
 
 /** Longer than the second between probes from a page whose timers are throttled. */
 const CHANNEL_SILENCE_MS = 1500;
@@ -41,6 +42,7 @@ export class PlayerLink {
     this.playerId = playerId;
     this.hooks = hooks;
     this.held = new HeldControls();
+    this.silence = new Silence();
     this.inbox = new Inbox(cursors, {
       onInput: (frame, sentAt) => this.deliver(frame, sentAt + this.clockOffset),
       onGap: (gap) => {
@@ -63,7 +65,7 @@ export class PlayerLink {
     /** @type {import("../types.js").Link} As the game was last told. */
     this.reported = this.measured;
     this.rttReportAt = 0;
-    this.wasPresent = false;
+    this.present = false;
   }
 
   /** @param {number} now */
@@ -78,9 +80,11 @@ export class PlayerLink {
    */
   handleFrame(frame, via, now) {
     const { type, data } = frame;
+    const numbered = type === "input" && isNumbered(frame);
+    this.silence.handleFrame(numbered || type === "link", now);
     if (type === "link" && data && data.kind === "probe") return this.handleProbe(data, via, now);
     if (type === "link" && data && data.kind === "sync") this.inbox.handleSync(data, now);
-    else if (type === "input" && isNumbered(frame)) this.inbox.handleInput(frame, now);
+    else if (numbered) this.inbox.handleInput(frame, now);
     else if (type === "input" && via === "relay") this.deliver(frame, now - (frame.age || 0));
     else return;
     this.ackPath = via;
@@ -110,9 +114,9 @@ export class PlayerLink {
   poll(onRelay, now) {
     this.acknowledge(now);
     const live = this.hasLiveChannel(now);
-    const { wasPresent, reported } = this;
-    this.wasPresent = onRelay || live;
-    if (wasPresent && !this.wasPresent) this.releaseHeld();
+    const { reported } = this;
+    this.present = onRelay || live;
+    if (this.silence.poll(now) || !this.present) this.releaseHeld();
 
     if (!live && (!onRelay || this.measured.path === "direct")) {
       this.measured = { path: "relay", rtt: null };
@@ -132,10 +136,12 @@ export class PlayerLink {
   }
 
   releaseHeld() {
-    const stamp = { from: this.playerId, at: localNow(), age: 0, synthetic: true };
     const releases = this.held.releaseAll();
+    if (!releases.length) return;
+    const stamp = { from: this.playerId, at: localNow(), age: 0, synthetic: true };
     // A stick that is still held when its player comes back takes effect again.
     this.inbox.askAgain((type) => releases.some(({ inputType }) => inputType === type));
+    this.inbox.hastenAck(stamp.at);
     for (const release of releases) this.hooks.emit("input", { ...release, ...stamp });
   }
 

@@ -162,7 +162,6 @@ export class Players {
       relay: (data) => socket.send({ type: "link", to: playerId, data }),
       onChannelChange: () => this.pollOne(link),
     });
-    link.wasPresent = this.isOnRelay(playerId);
     this.links.set(playerId, link);
     return link;
   }
@@ -172,11 +171,11 @@ export class Players {
    * @param {PlayerLink} link
    */
   pollOne(link) {
-    const { playerId, wasPresent } = link;
+    const { playerId, present } = link;
     if (!this.links.has(playerId)) return;
     const now = localNow();
     const changed = link.poll(this.isOnRelay(playerId), now);
-    if (changed || link.wasPresent !== wasPresent) this.publish(now);
+    if (changed || link.present !== present) this.publish(now);
     if (changed) this.options.emit("link", { playerId, ...link.reported });
   }
 

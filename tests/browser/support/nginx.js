@@ -34,7 +34,7 @@ class Nginx {
   }
 
   /** Starts passing requests to `brokerUrl`. With `upgrade: false` it drops that header. */
-  async start(brokerUrl, { upgrade = true } = {}) {
+  async start(brokerUrl, { upgrade = true, idleSeconds = 60 } = {}) {
     const scratch = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
     const config = `
       daemon off; master_process off; pid nginx.pid; events {}
@@ -46,6 +46,7 @@ class Nginx {
           location ${this.subPath}/ {
             proxy_pass ${brokerUrl}/;
             proxy_http_version 1.1;
+            proxy_read_timeout ${idleSeconds}s;
             proxy_set_header Host $http_host;
             ${upgrade ? PASS_UPGRADE : ""}
           }

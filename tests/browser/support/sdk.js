@@ -19,6 +19,15 @@ const recorder = (brokerUrl, connect) => `<!doctype html>
     Object.assign(window, { cast, log, connectPlayer, showOverlay });
   </script>`;
 
+function openPlainSocket(_, { socketUrl, opening }) {
+  const socket = new WebSocket(socketUrl);
+  const log = [];
+  socket.onopen = () => opening.forEach((frame) => socket.send(JSON.stringify(frame)));
+  socket.onmessage = ({ data }) => log.push({ name: JSON.parse(data).type, value: data });
+  socket.onclose = ({ code }) => log.push({ name: "close", value: code });
+  Object.assign(window, { socket, log });
+}
+
 class Device {
   /** `page` is the tab, and `frame` the part of it that runs the SDK. */
   constructor(page, wire) {
@@ -121,8 +130,18 @@ class Session {
     return Object.assign(phone, { seat, id: seat.playerId });
   }
 
-  async #open(kind, address, { prepare, carry, connects = true } = {}) {
-    const wire = await startWire(this.t, this.stage.broker.url, carry);
+  /** A player with no SDK, whose `socket` has sent `frames` right behind its `hello`. */
+  async openPlainPlayer({ seat, frames = [] } = {}) {
+    const { socketUrl, sessionToken } = seat ?? (await this.addSeat());
+    const player = await this.#open(PHONE, () => `${this.stage.site}/plain`, { connects: false });
+    const opening = [{ type: "hello", token: sessionToken }, ...frames];
+    await player.run(openPlainSocket, { socketUrl, opening });
+    await player.events("welcome", 1);
+    return player;
+  }
+
+  async #open(kind, address, { prepare, carry, proxy, connects = true } = {}) {
+    const wire = await startWire(this.t, (proxy ?? this.stage.broker).url, carry);
     const page = await openDevice(this.stage.browser, kind);
     this.t.after(() => page.context().close());
     await page.addInitScript(watchPeers);
@@ -142,6 +161,7 @@ export async function startStage(t, { args, pages } = {}) {
     "/phone": recorder(broker.url, "connectPlayer()"),
     "/tv": recorder(broker.url, `connectScreen({ receiverUrl: ${receiverUrl} })`),
     "/framed": recorder(broker.url, "connectScreen()"),
+    "/plain": "<!doctype html>",
     ...pages,
   });
   const stage = { broker, browser, site, key: broker.createKey("sdk", site) };
