@@ -41,8 +41,11 @@ export class StreamCanvasElement extends Base {
     this.send = controls.send;
     this.update = controls.update;
     this.restart = controls.restart;
-    /** @type {(options?: FocusOptions & { text?: boolean }) => void} */
-    this.focus = controls.focus;
+  }
+
+  /** @param {FocusOptions & import("./stream/types.js").FocusOptions} [options] */
+  focus(options) {
+    controlsOf(() => slots.get(this) || null).focus(options);
   }
 
   connectedCallback() {

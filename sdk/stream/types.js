@@ -33,7 +33,7 @@
  * @typedef {object} Settings What may change while a stream runs.
  * @property {boolean} [forwardInput] False only watches. Default true.
  * @property {boolean} [handleInputLocally] Forwarded events also bubble to this page. Default false.
- * @property {boolean} [pauseWhenHidden] No video is sent while this page is hidden. Default true.
+ * @property {boolean} [pauseWhenHidden] Nothing is sent while this page is hidden. Default true.
  * @property {boolean} [muted] Default false.
  * @property {string} [soundHint] Shown while sound is blocked; empty for none.
  */
