@@ -12,8 +12,10 @@ mod http;
 mod ids;
 mod random;
 mod rate;
+mod renderer;
 mod server;
 mod store;
+mod stream;
 mod text;
 mod websocket;
 

@@ -14,11 +14,12 @@ use crate::auth::{Authenticator, Signer};
 use crate::config::Settings;
 use crate::http::{self, BaseUrl, Site};
 use crate::store::{self, Db};
-use crate::{cast, games};
+use crate::{cast, games, stream};
 
 pub struct Server {
     pub db: Db,
     pub sessions: Arc<cast::Sessions>,
+    pub streams: Arc<stream::Streams>,
     pub settings: Arc<Settings>,
     pub address: SocketAddr,
     signer: Signer,
@@ -34,19 +35,22 @@ impl Server {
         let address = listener.local_addr()?;
         let db = store::open(&settings.storage.data_dir).await?;
         let signer = Signer::load(&db).await?;
-        let sessions = cast::Sessions::start(db.clone(), signer.clone(), settings.clone())?;
-        Ok(Self { db, sessions, settings, address, signer, listener })
+        let streams = stream::Streams::start(db.clone(), signer.clone(), settings.clone()).await?;
+        let cloud = cast::Cloud::new(streams.clone(), reachable(address));
+        let sessions = cast::Sessions::start(db.clone(), signer.clone(), settings.clone(), cloud)?;
+        Ok(Self { db, sessions, streams, settings, address, signer, listener })
     }
 
     /// The broker as a program on this machine reaches it.
     pub fn local_url(&self) -> BaseUrl {
-        own_url(self.address)
+        BaseUrl::at(reachable(self.address))
     }
 
     /// Serves the broker's own routes, and `extra` ones, until `shutdown`.
     pub async fn run(self, extra: Router, shutdown: CancellationToken) {
         let api = Router::new()
             .nest("/cast", cast::api_routes(self.sessions.clone()))
+            .nest("/stream", stream::api_routes(self.streams.clone()))
             .layer(middleware::from_fn_with_state(self.db.clone(), games::cors::apply))
             .layer(Extension(Authenticator::new(self.db.clone(), self.signer.clone())));
         let routes = Router::new()
@@ -62,18 +66,18 @@ impl Server {
         };
         tracing::info!("listening on {}", self.address);
         http::serve(self.listener, site, routes, shutdown).await;
-        self.sessions.shut_down().await;
+        tokio::join!(self.sessions.shut_down(), self.streams.shut_down());
         self.db.close().await;
     }
 }
 
-fn own_url(listening: SocketAddr) -> BaseUrl {
+fn reachable(listening: SocketAddr) -> SocketAddr {
     let host = match listening.ip() {
         IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
         IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
         host => host,
     };
-    BaseUrl::at(SocketAddr::new(host, listening.port()))
+    SocketAddr::new(host, listening.port())
 }
 
 /// The usual soft limit, 1,024, would be the number of players.

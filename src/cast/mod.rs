@@ -1,5 +1,6 @@
 //! Cast sessions: players on phones, screens on TVs, and the relay between them.
 
+mod cloud;
 mod frames;
 mod join_code;
 mod queue;
@@ -10,6 +11,7 @@ mod session;
 mod sessions;
 mod store;
 
+pub use cloud::{Cloud, Rendering};
 pub use routes::{Links, api_routes, page_routes};
 pub use session::{EndReason, Options, Session};
 pub use sessions::Sessions;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use url::Url;
 
+use super::cloud::Rendering;
 use super::join_code::JoinCode;
 use crate::clock::Timestamp;
 use crate::games::Tenant;
@@ -23,6 +24,10 @@ pub struct Session {
 }
 
 impl Session {
+    pub fn socket_path(&self) -> String {
+        format!("/api/v1/cast/session/{}/socket", self.id)
+    }
+
     /// Fails if the session has ended.
     pub fn join_code(&self) -> ApiResult<&JoinCode> {
         match &self.phase {
@@ -42,6 +47,8 @@ pub struct Options {
     pub max_players: u16,
     pub first_player_hosts: bool,
     pub direct_path: bool,
+    #[serde(flatten)]
+    pub rendering: Rendering,
 }
 
 #[derive(Clone, Debug)]

@@ -8,6 +8,7 @@ use dashmap::DashMap;
 use serde_json::value::RawValue;
 use tokio::sync::{Mutex, MutexGuard};
 
+use super::cloud::Cloud;
 use super::join_code::{GuessGuard, JoinCode};
 use super::relay::{Relay, Sockets, Vacated};
 use super::room::Room;
@@ -20,11 +21,13 @@ use crate::games::{Game, Tenant};
 use crate::http::{ApiError, ApiResult};
 use crate::ids::{PlayerId, SessionId};
 use crate::store::{Db, RETENTION};
+use crate::stream::Stream;
 
 pub struct Sessions {
     pub(super) db: Db,
     pub(super) relay: Relay,
     pub(super) guesses: GuessGuard,
+    pub(super) cloud: Cloud,
     settings: Arc<Settings>,
     signer: Signer,
     /// The sessions whose rooms are open. A room opens on first use, so a restart loads nothing.
@@ -36,12 +39,18 @@ pub struct Sessions {
 }
 
 impl Sessions {
-    pub fn start(db: Db, signer: Signer, settings: Arc<Settings>) -> std::io::Result<Arc<Self>> {
+    pub fn start(
+        db: Db,
+        signer: Signer,
+        settings: Arc<Settings>,
+        cloud: Cloud,
+    ) -> std::io::Result<Arc<Self>> {
         let (relay, vacated) = Relay::start(&settings, &signer)?;
         let sessions = Arc::new(Self {
             db,
             relay,
             guesses: GuessGuard::new(),
+            cloud,
             settings,
             signer,
             open: DashMap::new(),
@@ -163,7 +172,17 @@ impl Sessions {
         drop(counts);
         self.open.remove(&id);
         self.relay.end(id, reason).await;
+        self.cloud.end(id).await;
         Ok(())
+    }
+
+    /// The stream that a cloud-rendered session's TV plays.
+    pub(super) async fn stream(&self, session: &Session) -> ApiResult<Arc<Stream>> {
+        session.join_code()?;
+        let game = Game::load(&self.db, &session.tenant.game_id).await?;
+        self.cloud
+            .stream(&game, session, self.token(session, Grant::Screen { session: session.id }))
+            .await
     }
 
     /// A token outlasts its session, so that its holder learns why the session ended.

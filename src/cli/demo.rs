@@ -1,13 +1,14 @@
 //! `castbroker demo`
 
 use axum::response::Redirect;
-use axum::routing::get;
-use axum::{Extension, Router};
+use axum::routing::{get, post};
+use axum::{Extension, Json, Router};
 use rust_embed::RustEmbed;
 
 use super::party::{self, Party};
-use crate::cast::Options;
+use crate::cast::{Options, Rendering};
 use crate::config::Settings;
+use crate::games::{Game, Origin};
 use crate::http::{BaseUrl, assets};
 use crate::server::Server;
 
@@ -26,18 +27,30 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
         max_players: 8,
         first_player_hosts: true,
         direct_path: true,
+        rendering: Rendering::Local,
     };
     let party = Party::new(&server, "castbroker-demo", options).await?;
     party::print_invitation(&home.page("/demo"), &party.links(&home).await?);
     println!("Or steer a scene that is rendered here and streamed to you.\n");
     println!("  Scene: {}\n", home.page("/demo/scene"));
 
+    let scene_url = server.local_url().page("/examples/scene/scene.html").parse()?;
+    Game::register(&server.db, &party.tenant.game_id, Origin::of(&scene_url).as_slice()).await?;
+    server.streams.exempt(&scene_url);
+    // A real game's server would check who is asking first.
+    let (streams, tenant) = (server.streams.clone(), party.tenant.clone());
+    let stream_token = async move || {
+        let mut reply = streams.creator_token(tenant);
+        reply["renderUrl"] = scene_url.as_str().into();
+        Json(reply)
+    };
     let scene = async |Extension(base): Extension<BaseUrl>| {
         Redirect::to(&base.page("/examples/scene/index.html"))
     };
     let routes = Router::new()
         .route("/demo", party.tv_route())
         .route("/demo/scene", get(scene))
+        .route("/demo/stream-token", post(stream_token))
         .route("/examples/{*path}", assets::folder::<Examples>());
     super::serve(server, routes).await
 }

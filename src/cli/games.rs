@@ -7,11 +7,14 @@ use super::print_table;
 use crate::config::Storage;
 use crate::games::{Environment, Game, Limits, Origin};
 use crate::store::{self, Db};
+use crate::stream;
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Lists the games, with their origins and limits
     List(Storage),
+    /// Shows what each game's streams have used, month by month
+    Usage(Storage),
     /// Changes a game. A running broker follows at once
     Edit {
         /// The game's id
@@ -36,6 +39,25 @@ impl Command {
             Self::List(storage) => {
                 let db = store::open_existing(&storage.data_dir).await?;
                 print_games(&db, &Game::ids(&db).await?).await
+            }
+            Self::Usage(storage) => {
+                let db = store::open_existing(&storage.data_dir).await?;
+                let rows = stream::usage_by_month(&db).await?.into_iter().map(|row| {
+                    let minutes = |ms: i64| format!("{:.1}", ms as f64 / 60_000.0);
+                    [
+                        row.month,
+                        row.tenant.game_id,
+                        row.tenant.environment.as_str().into(),
+                        minutes(row.usage.render_ms),
+                        minutes(row.usage.cpu_ms),
+                        format!("{:.1}", row.usage.bytes as f64 / 1e6),
+                    ]
+                });
+                print_table(
+                    ["MONTH", "GAME", "ENV", "MINUTES", "CPU MINUTES", "MB SENT"],
+                    rows.collect(),
+                );
+                Ok(())
             }
             Self::Edit { game: id, add_origin, remove_origin, limits, storage } => {
                 let db = store::open_existing(&storage.data_dir).await?;

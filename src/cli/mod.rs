@@ -1,9 +1,11 @@
 //! The commands.
 
 mod demo;
+mod doctor;
 mod games;
 mod keys;
 mod party;
+mod play;
 
 use std::io::IsTerminal;
 
@@ -13,7 +15,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 use tracing_subscriber::EnvFilter;
 
-use crate::config::{self, Settings};
+use crate::config::{self, Settings, Streaming};
 use crate::server::Server;
 
 /// Puts any web game on a TV, with phones as its controllers.
@@ -24,6 +26,8 @@ use crate::server::Server;
 enum Command {
     /// Serves a sample game to the home network, with no set-up
     Demo(Settings),
+    /// Puts any web game on the TV, unmodified, with phones as its keys
+    Play(play::Command),
     /// Runs the broker
     Serve(Settings),
     /// Creates, lists and revokes API keys
@@ -32,15 +36,22 @@ enum Command {
     /// Lists games, and edits their origins and limits
     #[command(subcommand)]
     Games(games::Command),
+    /// Checks that this machine can render and stream pages
+    Doctor(Streaming),
 }
 
 pub async fn run() -> anyhow::Result<()> {
-    let grammar = Command::command().mut_subcommand("demo", party::with_home_defaults);
+    let at_home =
+        |grammar: clap::Command, name| grammar.mut_subcommand(name, party::with_home_defaults);
+    let grammar = ["demo", "play"].into_iter().fold(Command::command(), at_home);
+    let grammar = grammar.mut_subcommand("play", play::with_patience);
     let command = config::parse(grammar, std::env::args_os().collect())?;
     start_logging();
     match command {
         Command::Demo(settings) => demo::run(settings).await,
         Command::Serve(settings) => serve(Server::start(settings).await?, Router::new()).await,
+        Command::Play(command) => command.run().await,
+        Command::Doctor(settings) => doctor::run(settings).await,
         Command::Keys(command) => command.run().await,
         Command::Games(command) => command.run().await,
     }

@@ -39,6 +39,10 @@ impl ApiError {
         Self::new(StatusCode::NOT_FOUND, code, message)
     }
 
+    pub fn conflict(code: &'static str, message: impl Into<String>) -> Self {
+        Self::new(StatusCode::CONFLICT, code, message)
+    }
+
     /// Also the answer for someone else's session, so that ids cannot be probed.
     pub fn session_not_found() -> Self {
         let message = "no session has this sessionId for this key or token; check both";

@@ -36,11 +36,12 @@ impl<S: Sync, T: DeserializeOwned> FromRequest<S> for JsonBody<T> {
         };
         let json = text::decode(&bytes)
             .ok_or_else(|| ApiError::invalid_body("the body is not UTF-8; send it as UTF-8"))?;
-        parse(if json.trim().is_empty() { "{}" } else { &json }).map(Self)
+        parse_json(if json.trim().is_empty() { "{}" } else { &json }).map(Self)
     }
 }
 
-fn parse<T: DeserializeOwned>(json: &str) -> ApiResult<T> {
+/// Reads a JSON object. The error names the field that is wrong.
+pub fn parse_json<T: DeserializeOwned>(json: &str) -> ApiResult<T> {
     let not_json = |error| ApiError::invalid_body(format!("the body is not valid JSON: {error}"));
     let whole: &RawValue = serde_json::from_str(json).map_err(not_json)?;
     // Serde would read an array into a struct's fields by position.

@@ -2,11 +2,13 @@
 
 pub mod assets;
 mod error;
+mod guard;
 mod json;
 mod listener;
 mod site;
 
 pub use error::{ApiError, ApiResult};
-pub use json::{JsonBody, check_size};
+pub use guard::{Endpoint, Guard, Refusal};
+pub use json::{JsonBody, check_size, parse_json};
 pub use listener::{Stream, bind, serve};
 pub use site::{BaseUrl, Client, Site};

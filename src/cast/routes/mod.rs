@@ -28,6 +28,7 @@ pub fn api_routes(sessions: Arc<Sessions>) -> Router {
         .route("/session/{id}/socket", get(socket::open))
         .route("/session/{id}/players", post(seats::add))
         .route("/session/{id}/players/{player}", delete(seats::remove))
+        .route("/session/{id}/stream", post(sessions::watch))
         .route("/join", post(seats::join))
         .route("/input", post(input::send))
         .with_state(sessions)
@@ -53,7 +54,7 @@ impl Links {
             receiver_token: token,
             join_code: code.as_str().into(),
             join_url: pages::join_url(base, code),
-            socket_url: socket::url(base, id),
+            socket_url: base.socket(&session.socket_path()),
         })
     }
 }

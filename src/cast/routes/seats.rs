@@ -1,14 +1,13 @@
 //! Taking and freeing seats.
 
 use axum::extract::{Path, State};
-use axum::http::StatusCode;
 use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use url::Url;
 
+use super::Shared;
 use super::access::{self, Standing};
-use super::{Shared, socket};
 use crate::auth::{Caller, Grant, KeyHolder};
 use crate::cast::join_code::JoinCode;
 use crate::cast::room::SeatsFull;
@@ -86,7 +85,7 @@ async fn seat(
     let taken = sessions.visit(session, |room, now, _| room.take_seat(name, now)).await?;
     let seat = taken.map_err(|SeatsFull { max_players }| {
         let message = format!("all {max_players} seats are taken; a player must leave first");
-        ApiError::new(StatusCode::CONFLICT, "session_full", message)
+        ApiError::conflict("session_full", message)
     })?;
     let player = seat.player_id;
     if let Err(error) = store::insert_seat(&sessions.db, session.id, &seat).await {
@@ -99,7 +98,7 @@ async fn seat(
         session_id: session.id,
         player_id: player,
         session_token: sessions.token(session, Grant::Seat { session: session.id, player }),
-        socket_url: socket::url(base, session.id),
+        socket_url: base.socket(&session.socket_path()),
         name: seat.name,
         slot: seat.slot,
         controller_url: session.options.controller_url.clone(),

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::access::{self, Standing};
 use super::{Links, Shared, pages};
 use crate::auth::{Caller, Grant, KeyHolder};
+use crate::cast::Rendering;
 use crate::cast::frames::{PlayerView, ScreenView};
 use crate::cast::room::Snapshot;
 use crate::cast::session::{EndReason, Options, Phase};
@@ -16,6 +17,8 @@ use crate::clock::Timestamp;
 use crate::games::Game;
 use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody, check_size};
 use crate::ids::SessionId;
+use crate::renderer::Controls;
+use crate::stream::{Access, RenderOptions};
 
 const MAX_SESSION_DATA_BYTES: usize = 64 * 1024;
 const DEFAULT_MAX_PLAYERS: u16 = 16;
@@ -31,6 +34,16 @@ pub struct NewSession {
     max_players: Option<i64>,
     first_player_hosts: Option<bool>,
     direct_path: Option<bool>,
+    render: Option<Render>,
+    render_options: Option<RenderOptions>,
+    controls: Option<Controls>,
+}
+
+#[derive(PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Render {
+    Local,
+    Cloud,
 }
 
 impl NewSession {
@@ -38,7 +51,18 @@ impl NewSession {
         let max_players = self.max_players.map_or(Ok(DEFAULT_MAX_PLAYERS), u16::try_from).ok();
         let max_players = max_players.filter(|count| (1..=MOST_PLAYERS).contains(count));
         let controller_url = self.controller_url.as_ref();
+        let is_cloud = self.render == Some(Render::Cloud);
+        if self.controls.is_some() && !is_cloud {
+            return Err(ApiError::invalid_body(
+                r#"controls needs render:"cloud"; a TV cannot fake keys"#,
+            ));
+        }
+        let cloud = || Rendering::Cloud {
+            render_options: self.render_options.clone().unwrap_or_default(),
+            controls: self.controls.clone(),
+        };
         Ok(Options {
+            rendering: if is_cloud { cloud() } else { Rendering::Local },
             game_url: game.own_url("gameUrl", &self.game_url)?,
             controller_url: controller_url
                 .map(|url| game.own_url("controllerUrl", url))
@@ -47,7 +71,8 @@ impl NewSession {
                 ApiError::invalid_body(format!("maxPlayers must be from 1 to {MOST_PLAYERS}"))
             })?,
             first_player_hosts: self.first_player_hosts.unwrap_or(false),
-            direct_path: self.direct_path.unwrap_or(true),
+            // A renderer stands beside the broker, so no path to it is shorter.
+            direct_path: !is_cloud && self.direct_path.unwrap_or(true),
         })
     }
 }
@@ -78,6 +103,12 @@ pub async fn create(
     let data = request.session_data.unwrap_or_else(|| RawValue::NULL.to_owned());
     check_size("sessionData", &data, MAX_SESSION_DATA_BYTES)?;
     let session = sessions.create(&game, tenant, options, data).await?;
+    if session.options.rendering != Rendering::Local
+        && let Err(refusal) = sessions.stream(&session).await
+    {
+        sessions.end(session.id, EndReason::Terminated).await?;
+        return Err(refusal);
+    }
     Ok(Json(Created {
         session_id: session.id,
         status: "created",
@@ -137,6 +168,20 @@ pub async fn read(
         screens,
         detail,
     }))
+}
+
+pub async fn watch(
+    State(sessions): Shared,
+    Extension(base): Extension<BaseUrl>,
+    caller: Caller,
+    id: SessionId,
+) -> ApiResult<Json<Access>> {
+    let (session, standing) = access::admit(&sessions, &caller, id).await?;
+    if !matches!(standing, Standing::Screen | Standing::Owner) {
+        return Err(ApiError::forbidden("forbidden", "a seat cannot watch; use the receiverToken"));
+    }
+    let stream = sessions.stream(&session).await?;
+    Ok(Json(Access::new(&sessions.cloud.streams, &stream, &base)))
 }
 
 pub async fn terminate(

@@ -7,13 +7,9 @@ use axum::response::Response;
 use super::Shared;
 use crate::cast::relay::Destination;
 use crate::cast::session::Phase;
-use crate::http::{ApiResult, BaseUrl};
+use crate::http::ApiResult;
 use crate::ids::SessionId;
 use crate::websocket::handshake;
-
-pub fn url(base: &BaseUrl, id: SessionId) -> String {
-    base.socket(&format!("/api/v1/cast/session/{id}/socket"))
-}
 
 pub async fn open(
     State(sessions): Shared,

@@ -1,0 +1,105 @@
+// Carries out the broker's orders, which capture.rs lists: it captures the game's tab and sends it
+// to viewers. This page is the extension's, so the game has no way into it.
+import { brokerIsListening, report } from "./broker.js";
+import { Peer, preferredCodecs } from "./peer.js";
+import { captureTab, firstFrame } from "./source.js";
+
+/** @type {import("./broker.js").Picture} As Picture::USUAL. */
+let picture = { width: 1280, height: 720, fps: 30, maxBitrate: 3041280, mayShrink: false };
+/** @type {MediaStream | null} */
+let stream = null;
+/** @type {Map<number, Peer>} */
+const peers = new Map();
+let bytesSent = 0;
+/** @type {((message: unknown) => void) | undefined} */
+let tellScreen;
+
+function stopCapture() {
+  stream?.getTracks().forEach((track) => track.stop());
+  stream = null;
+}
+
+/** Captures only while someone watches. */
+async function refresh() {
+  if (![...peers.values()].some((peer) => peer.visible)) stopCapture();
+  else stream ??= await captureTab(picture.fps).catch(fail);
+  for (const peer of peers.values()) await peer.send(stream, picture);
+}
+
+/** @param {Error} error */
+function fail({ message }) {
+  report("failed", { message });
+  return null;
+}
+
+/** @type {Record<string, (order: any, peer: Peer) => unknown>} */
+const orders = {
+  async configure(order) {
+    if (order.picture.fps !== picture.fps) stopCapture();
+    picture = order.picture;
+    if (peers.size) await refresh();
+  },
+  async connect({ peer: id, iceServers }) {
+    const peer = new Peer(id, iceServers);
+    peers.set(id, peer);
+    await peer.offer(false);
+    await refresh();
+  },
+  answer: ({ sdp }, peer) => peer.answer(sdp, picture),
+  candidate: ({ candidate }, peer) => peer.addCandidate(candidate),
+  restart: (_, peer) => peer.offer(true),
+  setVisible({ visible }, peer) {
+    peer.visible = visible;
+    return refresh();
+  },
+  async disconnect(_, peer) {
+    peers.delete(peer.id);
+    bytesSent += (await peer.measure()).newBytes;
+    peer.connection.close();
+    await refresh();
+  },
+  async measure() {
+    const all = await Promise.all([...peers.values()].map((peer) => peer.measure()));
+    for (const { newBytes } of all) bytesSent += newBytes;
+    return {
+      bytesSent,
+      fps: Math.max(0, ...all.map((it) => it.fps)),
+      bitrate: Math.round(Math.max(0, ...all.map((it) => it.bitrate))),
+      widths: [...peers.keys()].map((id, index) => [id, all[index].width]),
+    };
+  },
+  async becomeScreen(order) {
+    tellScreen = (await import("./screen.js")).becomeScreen(order);
+  },
+  fromGame: ({ message }) => tellScreen?.(message),
+};
+
+/** @type {Promise<unknown>} */
+let lastOrder = Promise.resolve();
+
+/** Orders run one at a time, as they came. @param {{ type: string, peer: number }} order */
+function obey(order) {
+  const done = lastOrder.then(() => {
+    const peer = peers.get(order.peer);
+    const isForAGonePeer = "peer" in order && !peer && order.type !== "connect";
+    return isForAGonePeer ? undefined : orders[order.type](order, /** @type {Peer} */ (peer));
+  });
+  lastOrder = done.catch((error) =>
+    peers.get(order.peer)?.refuse(`${order.type}: ${error.message}`),
+  );
+  return done;
+}
+
+/** Proves that a frame can be captured, warms WebRTC up, and names the codecs. */
+async function selfTest() {
+  const rehearsal = new Peer(0, []);
+  [stream] = await Promise.all([captureTab(picture.fps), rehearsal.connection.createOffer()]);
+  rehearsal.connection.close();
+  await firstFrame(stream);
+  const names = preferredCodecs().map(({ mimeType }) => mimeType.replace("video/", ""));
+  return [...new Set(names)].filter((name) => name !== "rtx");
+}
+
+Object.assign(window, { obey, selfTest });
+await brokerIsListening();
+report("loaded");

@@ -1,0 +1,6 @@
+declare const chrome: any;
+
+declare class MediaStreamTrackProcessor {
+  constructor(init: { track: MediaStreamTrack });
+  readable: ReadableStream<VideoFrame>;
+}

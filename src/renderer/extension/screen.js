@@ -1,0 +1,59 @@
+// In a cloud cast, this page is the session's screen. It outlives the game's reloads and crashes.
+import { GameQueue } from "../../../sdk/internal/bridge/queue.js";
+import { serveGame } from "../../../sdk/internal/bridge/serve.js";
+import { openScreen } from "../../../sdk/internal/screen/client.js";
+import { report } from "./broker.js";
+
+/**
+ * Returns the function that takes the game's messages.
+ * @param {{ socketUrl: string, token: string, lends: boolean }} order
+ */
+export function becomeScreen({ socketUrl, token, lends }) {
+  const screen = openScreen({ socketUrl, token });
+  /** @type {(message: unknown) => void} */
+  let fromGame = () => {};
+  let isTakenOver = false;
+  let visible = true;
+
+  const showLobby = () => report("lobby", { players: screen.players, visible });
+  /** @param {boolean} wanted */
+  function setLobby(wanted) {
+    visible = wanted;
+    showLobby();
+  }
+  screen.on("ready", showLobby);
+  screen.on("player", showLobby);
+  // Until the game says what it wants, the first input is the sign that play has begun.
+  const stopGuessing = screen.on("input", () => visible && setLobby(false));
+
+  /** @type {Map<string, number>} Kept past a player's leaving, for the releases that follow it. */
+  const slots = new Map();
+  screen.on("input", ({ from, inputType, inputData }) => {
+    if (isTakenOver) return;
+    const slot = screen.players.find((player) => player.playerId === from)?.slot ?? slots.get(from);
+    if (slot !== undefined && !slots.has(from)) {
+      for (const [id, held] of slots) if (held === slot) slots.delete(id);
+      slots.set(from, slot);
+    }
+    report("playerInput", { from, slot, inputType, inputData });
+  });
+
+  if (lends) {
+    /** @type {import("../../../sdk/internal/bridge/port.js").Port} */
+    const port = {
+      post: (message) => report("toGame", { message }),
+      listen(listener) {
+        fromGame = listener;
+        return () => {};
+      },
+    };
+    serveGame(screen, port, new GameQueue([]), {
+      onGameReady: () => (isTakenOver = true),
+      onLobby(wanted) {
+        stopGuessing();
+        setLobby(wanted);
+      },
+    });
+  }
+  return (/** @type {unknown} */ message) => fromGame(message);
+}

@@ -1,0 +1,124 @@
+//! What every sender holds down, so that it can all be let go when the sender goes.
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde_json::json;
+
+use super::keyboard::{Key, Stroke};
+use super::pointer::{self, Device, Mouse, Phase, Point, Pointer};
+use super::{Action, Input, Kind, Sender};
+
+/// Holding one more lets the oldest go.
+const MAX_HELD_KEYS: usize = 32;
+/// As many as Chromium tracks.
+const MAX_FINGERS: usize = 16;
+
+#[derive(Default)]
+struct Hand {
+    keys: Vec<Key>,
+    mouse: Mouse,
+    gamepads: BTreeSet<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct Finger {
+    sender: Sender,
+    id: i64,
+    at: Point,
+}
+
+#[derive(Default)]
+pub struct Hands {
+    hands: HashMap<Sender, Hand>,
+    /// A finger's place here is the id that the page sees.
+    fingers: [Option<Finger>; MAX_FINGERS],
+}
+
+impl Hands {
+    pub fn handle(&mut self, from: Sender, Input(kind): Input, scale: f64) -> Vec<Action> {
+        let hand = self.hands.entry(from).or_default();
+        let modifiers = hand.modifiers();
+        match kind {
+            Kind::Key(key) => hand.key(key),
+            Kind::Pointer(it) if it.pointer_type == Some(Device::Touch) => {
+                self.touch(from, it, scale).into_iter().collect()
+            }
+            Kind::Pointer(it) if it.action == Phase::Cancel => hand.mouse.release(),
+            Kind::Pointer(it) => hand.mouse.handle(it, scale, modifiers).into_iter().collect(),
+            Kind::Wheel(wheel) => vec![hand.mouse.scroll(&wheel, scale, modifiers)],
+            Kind::Text(text) => vec![Action::Trusted("Input.insertText", json!({ "text": text }))],
+            Kind::Gamepad(gamepad) => {
+                if gamepad.connected == Some(false) {
+                    hand.gamepads.remove(&gamepad.index.unwrap_or(0));
+                } else {
+                    hand.gamepads.insert(gamepad.index.unwrap_or(0));
+                }
+                vec![Action::Script("gamepad", json!(gamepad).to_string())]
+            }
+            Kind::Click { at, whole } => {
+                let steps =
+                    [Phase::Move, Phase::Down, Phase::Up].map(|it| Pointer::mouse(it, Some(at), 0));
+                let click =
+                    steps.into_iter().filter_map(|it| hand.mouse.handle(it, scale, modifiers));
+                click.chain([Action::Script("input", whole)]).collect()
+            }
+            Kind::Press { key, whole } => {
+                let key = Key::named(key);
+                let press = [key.clone(), key.lifted()].into_iter().flat_map(|it| hand.key(it));
+                press.chain([Action::Script("input", whole)]).collect()
+            }
+            Kind::Custom(whole) => vec![Action::Script("input", whole)],
+            Kind::Release => self.release(from),
+        }
+    }
+
+    fn touch(&mut self, sender: Sender, pointer: Pointer, scale: f64) -> Option<Action> {
+        let id = pointer.pointer_id.unwrap_or(0);
+        let is_it = |it: &Option<Finger>| it.is_some_and(|it| it.sender == sender && it.id == id);
+        let (place, kind) = match (self.fingers.iter().position(is_it), pointer.action) {
+            (None, Phase::Down) => (self.fingers.iter().position(Option::is_none)?, "touchStart"),
+            (None, _) => return None,
+            (Some(place), Phase::Down | Phase::Move) => (place, "touchMove"),
+            (Some(place), Phase::Up | Phase::Cancel) => (place, "touchEnd"),
+        };
+        let at =
+            pointer.position.map(|it| it.scaled(scale)).or(self.fingers[place].map(|it| it.at))?;
+        self.fingers[place] = (kind != "touchEnd").then_some(Finger { sender, id, at });
+        Some(pointer::touch(kind, place, at))
+    }
+
+    fn release(&mut self, sender: Sender) -> Vec<Action> {
+        let mut hand = self.hands.remove(&sender).unwrap_or_default();
+        let mut actions = hand.mouse.release();
+        while let Some(key) = hand.keys.last().cloned() {
+            actions.extend(hand.key(key.lifted()));
+        }
+        for (place, slot) in self.fingers.iter_mut().enumerate() {
+            let finger = slot.take_if(|finger| finger.sender == sender);
+            actions.extend(finger.map(|it| pointer::touch("touchEnd", place, it.at)));
+        }
+        let at_rest = |index| Action::Script("gamepad", json!({ "index": index }).to_string());
+        actions.extend(hand.gamepads.into_iter().map(at_rest));
+        actions
+    }
+}
+
+impl Hand {
+    fn modifiers(&self) -> u8 {
+        self.keys.iter().fold(0, |held, key| held | key.modifier())
+    }
+
+    fn key(&mut self, key: Key) -> Vec<Action> {
+        let key = key.completed(self.modifiers());
+        self.keys.retain(|held| !held.is_same_as(&key));
+        let mut actions = Vec::new();
+        if key.action == Stroke::Down {
+            if self.keys.len() == MAX_HELD_KEYS {
+                actions = self.key(self.keys[0].clone().lifted());
+            }
+            self.keys.push(key.clone());
+        }
+        actions.push(key.action(self.modifiers()));
+        actions
+    }
+}

@@ -1,0 +1,127 @@
+//! Caps the renderers, and keeps some started so that a stream need not wait for Chromium.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::{Mutex, OwnedSemaphorePermit, Semaphore, watch};
+use tokio_util::sync::CancellationToken;
+
+use super::{Launcher, Renderer, folder};
+use crate::config::Streaming;
+use crate::http::{ApiError, ApiResult};
+
+/// Unless `--warm-renderers` says otherwise, one is kept ready for this long after a stream starts.
+const WARM_FOR: Duration = Duration::from_secs(600);
+/// Starting Chromium takes a core for a second or two, which a new stream needs more.
+const QUIET_AFTER_USE: Duration = Duration::from_secs(3);
+const RETRY_AFTER_FAILURE: Duration = Duration::from_secs(60);
+
+/// Counts one stream against `--renderers` until it is dropped.
+pub struct Place(#[expect(dead_code, reason = "held for its drop")] OwnedSemaphorePermit);
+
+pub struct Pool {
+    launcher: Launcher,
+    places: Arc<Semaphore>,
+    /// Locked while one is being started, as waiting for it beats starting another.
+    warm: Mutex<Vec<Renderer>>,
+    last_used: watch::Sender<Option<Instant>>,
+    closing: CancellationToken,
+}
+
+impl Pool {
+    pub fn start(settings: &Streaming, data_dir: &Path) -> Arc<Self> {
+        let launcher = Launcher { settings: settings.clone(), parent: data_dir.join("renderers") };
+        folder::sweep(&launcher.parent);
+        match launcher.program() {
+            _ if settings.renderers() == 0 => {}
+            Err(cure) => tracing::warn!("casting works, but {cure}"),
+            Ok(_) if launcher.has_sandbox() => {}
+            Ok(_) => tracing::warn!(
+                "RENDERERS RUN WITHOUT CHROMIUM'S SANDBOX, as root or by --no-sandbox: a hostile \
+                 page could take this machine over. Run as an ordinary user, or pass --renderers 0"
+            ),
+        }
+        let pool = Arc::new(Self {
+            launcher,
+            places: Arc::new(Semaphore::new(settings.renderers() as usize)),
+            warm: Mutex::default(),
+            last_used: watch::Sender::new(None),
+            closing: CancellationToken::new(),
+        });
+        tokio::spawn(pool.closing.clone().run_until_cancelled_owned(pool.clone().keep_warm()));
+        pool
+    }
+
+    pub fn reserve(&self) -> ApiResult<Place> {
+        let refuse = |code, message, seconds| {
+            ApiError::unavailable(code, message, Duration::from_secs(seconds))
+        };
+        let limit = self.launcher.settings.renderers();
+        if limit == 0 {
+            let message = "this broker renders nothing; start it with --renderers above 0".into();
+            return Err(refuse("rendering_disabled", message, 3600));
+        }
+        self.launcher.program().map_err(|cure| refuse("chromium_missing", cure, 3600))?;
+        let place = self.places.clone().try_acquire_owned().map_err(|_| {
+            let message =
+                format!("all {limit} renderers are in use; try again, or raise --renderers");
+            refuse("renderers_full", message, 5)
+        })?;
+        Ok(Place(place))
+    }
+
+    pub fn has_warm(&self) -> bool {
+        self.warm.try_lock().is_ok_and(|warm| !warm.is_empty())
+    }
+
+    pub async fn take(&self, _: &Place) -> anyhow::Result<Renderer> {
+        self.last_used.send_replace(Some(Instant::now()));
+        let mut warm = self.warm.lock().await;
+        warm.retain(|renderer| !renderer.notices.is_closed());
+        let ready = warm.pop();
+        drop(warm);
+        let renderer = match ready {
+            Some(renderer) => renderer,
+            None => self.launcher.launch().await?,
+        };
+        self.last_used.send_replace(Some(Instant::now()));
+        Ok(renderer)
+    }
+
+    pub async fn shut_down(&self) {
+        self.closing.cancel();
+        for renderer in self.warm.lock().await.drain(..) {
+            renderer.stop().await;
+        }
+    }
+
+    async fn keep_warm(self: Arc<Self>) {
+        loop {
+            if let Err(error) = self.adjust().await {
+                tracing::warn!("no renderer can be kept ready: {error:#}");
+                tokio::time::sleep(RETRY_AFTER_FAILURE).await;
+            }
+            tokio::time::sleep(Duration::from_millis(500)).await;
+        }
+    }
+
+    async fn adjust(&self) -> anyhow::Result<()> {
+        let unused_for = self.last_used.borrow().map_or(Duration::MAX, |at| at.elapsed());
+        if unused_for < QUIET_AFTER_USE {
+            return Ok(());
+        }
+        let wanted =
+            self.launcher.settings.warm_renderers.unwrap_or((unused_for < WARM_FOR).into());
+        let wanted = self.places.available_permits().min(wanted as usize);
+        let mut warm = self.warm.lock().await;
+        warm.retain(|renderer| !renderer.notices.is_closed());
+        if warm.len() < wanted {
+            warm.push(self.launcher.launch().await?);
+            tracing::info!("a renderer is warm");
+        } else if warm.len() > wanted {
+            warm.remove(0).stop().await;
+        }
+        Ok(())
+    }
+}

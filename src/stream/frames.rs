@@ -1,0 +1,83 @@
+//! The frames of the signaling socket. `docs/stream-protocol.md` describes them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use crate::http::{ApiError, ApiResult, parse_json};
+use crate::renderer::Input;
+use crate::text;
+
+/// The renderer's own offers and candidates pass through as it wrote them.
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+pub enum ToViewer<'a> {
+    Pong,
+    PointerLock { locked: bool },
+    Lobby { players: Value, visible: bool },
+    Warning { message: &'a str },
+    Error { code: &'a str, message: &'a str },
+    Ended { reason: &'a str },
+}
+
+/// From a stream's director to one of its sockets.
+pub enum Outgoing {
+    Frame(String),
+    Replaced,
+    NoRoom,
+}
+
+pub enum ViewerFrame {
+    Answer(String),
+    Candidate(String),
+    Restart,
+    Visibility(bool),
+    Input(Input),
+}
+
+pub enum Incoming {
+    Frame(ViewerFrame),
+    Ping,
+    Nothing,
+}
+
+#[derive(Deserialize)]
+struct Envelope {
+    r#type: String,
+    #[serde(default)]
+    sdp: Value,
+    #[serde(default)]
+    candidate: Value,
+    visible: Option<bool>,
+    input: Option<Box<RawValue>>,
+}
+
+pub fn parse(text: &str) -> ApiResult<Incoming> {
+    let envelope: Envelope = parse_json(text)?;
+    let missing = |field| ApiError::invalid_body(format!("{field} is required"));
+    Ok(Incoming::Frame(match &*envelope.r#type {
+        "answer" => {
+            let sdp = envelope.sdp["sdp"].as_str().or(envelope.sdp.as_str());
+            ViewerFrame::Answer(sdp.ok_or_else(|| missing("sdp.sdp"))?.into())
+        }
+        "ice-candidate" => match envelope.candidate["candidate"].as_str() {
+            // Browsers end their candidates with an empty or a null one.
+            None | Some("") => return Ok(Incoming::Nothing),
+            Some(candidate) => ViewerFrame::Candidate(candidate.into()),
+        },
+        "restart" => ViewerFrame::Restart,
+        "visibility" => {
+            ViewerFrame::Visibility(envelope.visible.ok_or_else(|| missing("visible"))?)
+        }
+        "input" => {
+            ViewerFrame::Input(Input::parse(envelope.input.ok_or_else(|| missing("input"))?.get())?)
+        }
+        "ping" => return Ok(Incoming::Ping),
+        other => {
+            return Err(ApiError::invalid_body(format!(
+                "type {:?} is not known",
+                text::excerpt(other)
+            )));
+        }
+    }))
+}

@@ -1,0 +1,251 @@
+//! The routes under `/api/v1/stream`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::routing::{get, post};
+use axum::{Extension, Json, Router};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+use tokio::sync::mpsc::error::TrySendError;
+use tokio::sync::oneshot;
+
+use super::director::Command;
+use super::options::RenderOptions;
+use super::signaling;
+use super::status::Ending;
+use super::store::{self, Record};
+use super::streams::{NewStream, Stream, Streams};
+use crate::auth::{Caller, Grant, KeyHolder};
+use crate::clock::Timestamp;
+use crate::config::IceServer;
+use crate::games::Game;
+use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, check_size, parse_json};
+use crate::ids::SessionId;
+use crate::renderer::Input;
+
+const MAX_DATA_BYTES: usize = 256 * 1024;
+const MAX_ICE_SERVERS: usize = 16;
+
+type Shared = State<Arc<Streams>>;
+
+pub fn api_routes(streams: Arc<Streams>) -> Router {
+    Router::new()
+        .route("/session", post(create))
+        .route("/session/{id}", get(read).patch(update).delete(terminate))
+        .route("/session/{id}/input", post(input))
+        .route("/session/{id}/signaling", get(signaling::open))
+        .route("/token", post(token))
+        .route("/usage", get(usage))
+        .with_state(streams)
+}
+
+/// How a viewer reaches a stream.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Access {
+    signaling_url: String,
+    ice_servers: Vec<IceServer>,
+}
+
+impl Access {
+    pub fn new(streams: &Streams, stream: &Stream, base: &BaseUrl) -> Self {
+        let ticket = streams.token(stream, Grant::Viewer { session: stream.id });
+        Self {
+            signaling_url: base
+                .socket(&format!("/api/v1/stream/session/{}/signaling?ticket={ticket}", stream.id)),
+            ice_servers: streams.settings.ice_servers.clone(),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Create {
+    render_url: String,
+    render_options: Option<RenderOptions>,
+    initial_data: Option<Box<RawValue>>,
+    web_rtc_config: Option<WebRtcConfig>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct WebRtcConfig {
+    ice_servers: Option<Vec<IceServer>>,
+}
+
+async fn create(
+    State(streams): Shared,
+    Extension(base): Extension<BaseUrl>,
+    caller: Caller,
+    JsonBody(request): JsonBody<Create>,
+) -> ApiResult<Json<Value>> {
+    let (tenant, creator) = match caller {
+        Caller::Key(tenant) => (tenant, None),
+        Caller::Token(Grant::StreamCreator { tenant, id }) => (tenant, Some(id)),
+        Caller::Token(_) => {
+            let message =
+                "this token cannot create streams; get one from POST /api/v1/stream/token";
+            return Err(ApiError::forbidden("forbidden", message));
+        }
+    };
+    let game = Game::load(&streams.db, &tenant.game_id).await?;
+    let url = game.own_url("renderUrl", &request.render_url)?;
+    let Create { initial_data, render_options, web_rtc_config, .. } = request;
+    check_size("initialData", initial_data.as_deref().unwrap_or(RawValue::NULL), MAX_DATA_BYTES)?;
+    let own_servers = web_rtc_config.unwrap_or_default().ice_servers.unwrap_or_default();
+    if own_servers.len() > MAX_ICE_SERVERS {
+        return Err(ApiError::invalid_body(format!(
+            "webRtcConfig.iceServers holds at most {MAX_ICE_SERVERS}"
+        )));
+    }
+    let options = render_options.unwrap_or_default();
+    let new =
+        NewStream { tenant, creator, url, options, initial_data, screen: None, controls: None };
+    let stream = streams.create(&game, new).await?;
+    // The client's own servers are for its viewer. The renderer is never pointed at them.
+    let Access { signaling_url, ice_servers } = Access::new(&streams, &stream, &base);
+    let region = &streams.settings.streaming.region;
+    Ok(Json(json!({
+        "sessionId": stream.id,
+        "status": "initializing",
+        "rendererId": format!("{region}-{}", &stream.id.to_string()[..8]),
+        "signalingUrl": signaling_url,
+        "iceServers": ([ice_servers, own_servers].concat()),
+        "estimatedStartTime": stream.expected_start.as_millis(),
+        "region": region,
+        "sessionToken": streams.token(&stream, Grant::Stream { session: stream.id }),
+        "applied": stream.status.borrow().applied,
+    })))
+}
+
+/// Finds a stream that the caller controls.
+async fn admit(
+    streams: &Streams,
+    caller: &Caller,
+    id: SessionId,
+) -> ApiResult<(Record, Option<Arc<Stream>>)> {
+    let found = streams.find(id).await?;
+    let owner = &found.0.owner;
+    let controls = match caller {
+        Caller::Key(tenant) => *tenant == owner.tenant,
+        Caller::Token(Grant::StreamCreator { id, .. }) => owner.creator.as_ref() == Some(id),
+        Caller::Token(grant) => *grant == Grant::Stream { session: id },
+    };
+    controls.then_some(found).ok_or_else(ApiError::session_not_found)
+}
+
+fn ended(ending: &Ending) -> ApiError {
+    ApiError::session_ended(ending.failure().unwrap_or(ending.reason()))
+}
+
+async fn command(
+    streams: &Streams,
+    caller: &Caller,
+    id: SessionId,
+    command: Command,
+) -> ApiResult<Arc<Stream>> {
+    let (record, stream) = admit(streams, caller, id).await?;
+    let stream =
+        stream.ok_or_else(|| ended(&record.status.ending.unwrap_or(Ending::Interrupted)))?;
+    match stream.commands.try_send(command) {
+        Ok(()) => Ok(stream),
+        Err(TrySendError::Closed(_)) => Err(ended(&stream.ending().await)),
+        Err(TrySendError::Full(_)) => {
+            let message = "the renderer has too much input waiting; slow down";
+            Err(ApiError::too_many("rate_limited", message, Duration::from_secs(1)))
+        }
+    }
+}
+
+#[derive(Deserialize)]
+struct Stamp {
+    timestamp: Option<f64>,
+}
+
+async fn input(
+    State(streams): Shared,
+    caller: Caller,
+    id: SessionId,
+    JsonBody(body): JsonBody<Box<RawValue>>,
+) -> ApiResult<Json<Value>> {
+    let Timestamp(now) = Timestamp::now();
+    let sent_at = parse_json::<Stamp>(body.get())?.timestamp.map_or(now, |stamp| stamp as i64);
+    command(&streams, &caller, id, Command::Input(Input::parse(body.get())?)).await?;
+    Ok(Json(
+        json!({ "received": true, "timestamp": now, "latency": now.saturating_sub(sent_at).max(0) }),
+    ))
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Update {
+    render_options: Option<RenderOptions>,
+    scene_data: Option<Box<RawValue>>,
+}
+
+async fn update(
+    State(streams): Shared,
+    caller: Caller,
+    id: SessionId,
+    JsonBody(Update { render_options, scene_data: scene }): JsonBody<Update>,
+) -> ApiResult<Json<Value>> {
+    check_size("sceneData", scene.as_deref().unwrap_or(RawValue::NULL), MAX_DATA_BYTES)?;
+    let (done, finished) = oneshot::channel();
+    let update = Command::Update { options: render_options.unwrap_or_default(), scene, done };
+    let stream = command(&streams, &caller, id, update).await?;
+    tokio::select! {
+        Ok(()) = finished => {}
+        ending = stream.ending() => return Err(ended(&ending)),
+    }
+    let status = stream.status.borrow();
+    Ok(Json(json!({ "accepted": true, "applied": status.applied, "effective": status.effective })))
+}
+
+async fn read(State(streams): Shared, caller: Caller, id: SessionId) -> ApiResult<Json<Value>> {
+    let (Record { created_at, status, .. }, _) = admit(&streams, &caller, id).await?;
+    let mut reply = json!({
+        "sessionId": id,
+        "status": status.name(),
+        "createdAt": created_at,
+        "viewers": status.viewers,
+        "usage": status.usage,
+    });
+    if let Some(ending) = &status.ending {
+        reply["endReason"] = ending.reason().into();
+        reply["errorMessage"] = ending.failure().into();
+    } else {
+        reply["applied"] = json!(status.applied);
+        reply["effective"] = json!(status.effective);
+    }
+    Ok(Json(reply))
+}
+
+async fn terminate(
+    State(streams): Shared,
+    caller: Caller,
+    id: SessionId,
+) -> ApiResult<Json<Value>> {
+    let (record, stream) = admit(&streams, &caller, id).await?;
+    let mut usage = record.status.usage;
+    if let Some(stream) = stream {
+        stream.terminate().await;
+        usage = stream.status.borrow().usage;
+    }
+    Ok(Json(json!({ "status": "terminated", "sessionId": id, "usage": usage })))
+}
+
+async fn token(State(streams): Shared, KeyHolder(tenant): KeyHolder) -> Json<Value> {
+    Json(streams.creator_token(tenant))
+}
+
+async fn usage(State(streams): Shared, KeyHolder(tenant): KeyHolder) -> ApiResult<Json<Value>> {
+    let game = Game::load(&streams.db, &tenant.game_id).await?;
+    Ok(Json(json!({
+        "usage": store::used_this_month(&streams.db, &tenant).await?,
+        "monthlyStreamMinutes": game.monthly_stream_minutes(tenant.environment),
+        "maxStreams": game.max_streams(tenant.environment),
+    })))
+}

@@ -1,0 +1,118 @@
+//! What can be known of a stream from outside.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::ser::SerializeMap;
+
+use super::options::Applied;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    Terminated,
+    Abandoned,
+    Expired,
+    /// The broker stopped, so the same request may well work later.
+    Interrupted,
+    OverBudget,
+    Failed(String),
+}
+
+impl Ending {
+    pub fn reason(&self) -> &'static str {
+        match self {
+            Self::Terminated => "terminated",
+            Self::Abandoned => "abandoned",
+            Self::Expired => "expired",
+            Self::Interrupted => "interrupted",
+            Self::OverBudget => "budget_exhausted",
+            Self::Failed(_) => "failed",
+        }
+    }
+
+    pub fn from_stored(reason: &str, failure: Option<String>) -> Self {
+        let plain =
+            [Self::Terminated, Self::Abandoned, Self::Expired, Self::Interrupted, Self::OverBudget];
+        let known = plain.into_iter().find(|ending| ending.reason() == reason);
+        known.unwrap_or(Self::Failed(failure.unwrap_or_default()))
+    }
+
+    /// `None` for a stream that ran its course.
+    pub fn failure(&self) -> Option<&str> {
+        match self {
+            Self::Terminated | Self::Abandoned | Self::Expired => None,
+            Self::Interrupted => Some("the broker stopped; create a new stream"),
+            Self::OverBudget => Some("the game has used its monthly budget of renderer time"),
+            Self::Failed(cause) => Some(cause),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, sqlx::FromRow)]
+pub struct Usage {
+    pub render_ms: i64,
+    pub cpu_ms: i64,
+    pub bytes: i64,
+}
+
+impl Usage {
+    pub fn new(render: Duration, cpu: Duration, bytes: u64) -> Self {
+        Self {
+            render_ms: render.as_millis() as i64,
+            cpu_ms: cpu.as_millis() as i64,
+            bytes: bytes as i64,
+        }
+    }
+
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            render_ms: self.render_ms - earlier.render_ms,
+            cpu_ms: self.cpu_ms - earlier.cpu_ms,
+            bytes: self.bytes - earlier.bytes,
+        }
+    }
+}
+
+impl Serialize for Usage {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_map(None)?;
+        fields.serialize_entry("duration", &(self.render_ms as f64 / 1000.0))?;
+        fields.serialize_entry("dataTransferred", &self.bytes)?;
+        fields.serialize_entry(
+            "renderUnitTime",
+            &((self.render_ms as f64 / 6.0).round() / 10_000.0),
+        )?;
+        fields.serialize_entry("cpuTime", &(self.cpu_ms as f64 / 1000.0))?;
+        fields.end()
+    }
+}
+
+/// Over the last second.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Effective {
+    pub actual_fps: f64,
+    pub actual_bitrate: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Status {
+    pub is_ready: bool,
+    pub viewers: usize,
+    pub is_streaming: bool,
+    pub usage: Usage,
+    pub applied: Option<Applied>,
+    pub effective: Effective,
+    pub ending: Option<Ending>,
+}
+
+impl Status {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self { ending: Some(_), .. } => "terminated",
+            Self { is_streaming: true, .. } => "streaming",
+            Self { is_ready: true, .. } => "ready",
+            _ => "initializing",
+        }
+    }
+}
