@@ -27,8 +27,10 @@ export class Viewer {
   /**
    * @param {Element | ShadowRoot} container
    * @param {Settings} settings
+   * @param {(frame: any) => void} [onLobby] For the TV page, in a cloud cast.
    */
-  constructor(container, settings) {
+  constructor(container, settings, onLobby = () => {}) {
+    this.onLobby = onLobby;
     /** @type {Emitter<import("./types.js").StreamEvents>} */
     this.events = new Emitter();
     /** @type {StreamState} */
@@ -157,6 +159,7 @@ export class Viewer {
   /** @param {any} frame */
   handleFrame(frame) {
     if (frame.type === "warning") this.events.emit("warning", frame.message);
+    if (frame.type === "lobby") this.onLobby(frame);
     if (frame.type !== "pointer-lock") return;
     this.pageHoldsPointer = !!frame.locked;
     if (this.input) this.input.lock.follow(this.pageHoldsPointer);
