@@ -1,6 +1,8 @@
 // One line over the game, for trouble that does not stop it.
 import { byId } from "../common/dom.js";
 
+export const RECONNECTING = "Reconnecting to the server…";
+
 const troubles = { connection: "", game: "" };
 
 /**

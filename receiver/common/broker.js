@@ -6,6 +6,8 @@ export const brokerUrl = new URL(".", location.href).href;
 /**
  * @typedef {object} Session
  * @property {"created" | "active" | "terminated"} status
+ * @property {string} [endReason]
+ * @property {"local" | "cloud"} render
  * @property {string} gameUrl
  * @property {string} [controllerUrl]
  * @property {number} maxPlayers
@@ -18,8 +20,21 @@ export const brokerUrl = new URL(".", location.href).href;
  * @returns {Promise<Session>}
  */
 export function getSession(sessionId, token) {
-  const url = apiUrl(brokerUrl, `/cast/session/${encodeURIComponent(sessionId)}`);
-  return callApi("GET", url, { token });
+  return callApi("GET", sessionUrl(sessionId), { token });
+}
+
+/**
+ * Where to watch a cloud-rendered session. It starts the stream if there is none.
+ * @param {string} sessionId @param {string} token
+ * @returns {Promise<import("../../sdk/stream/types.js").Address>}
+ */
+export function openStream(sessionId, token) {
+  return callApi("POST", `${sessionUrl(sessionId)}/stream`, { token });
+}
+
+/** @param {string} sessionId */
+function sessionUrl(sessionId) {
+  return apiUrl(brokerUrl, `/cast/session/${encodeURIComponent(sessionId)}`);
 }
 
 /**
