@@ -16,8 +16,12 @@ export function connectScreen({ receiverUrl, socketUrl, token, receiverOrigin = 
   if (receiverUrl) return openScreen(addressIn(receiverUrl));
   if (socketUrl && token) return openScreen({ socketUrl, token });
   if (socketUrl || token) throw new TypeError("socketUrl and token go together.");
-  if (typeof window !== "undefined" && window.parent !== window)
-    return joinHost(portToParent(receiverOrigin));
+  if (typeof window !== "undefined") {
+    // In a cloud-rendered session the page is not framed, and its renderer gives it a port.
+    const { castbroker } = /** @type {any} */ (window);
+    if (castbroker && castbroker.screenPort) return joinHost(castbroker.screenPort);
+    if (window.parent !== window) return joinHost(portToParent(receiverOrigin));
+  }
   const error = new Error(
     "This page is not in a receiver. Open the session's receiverUrl instead.",
   );
