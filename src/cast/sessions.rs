@@ -113,7 +113,13 @@ impl Sessions {
         let session = Arc::new(session.ok_or_else(ApiError::session_not_found)?);
         if let Phase::Live(code) = &session.phase {
             let seats = store::seats(&self.db, id).await?;
-            let room = Room::new(session.clone(), code.clone(), seats, self.settings.clone());
+            let room = Room::new(
+                session.clone(),
+                code.clone(),
+                seats,
+                self.settings.clone(),
+                Timestamp::now(),
+            );
             self.relay.open(id, room).await;
             self.open.insert(id, session.clone());
         }

@@ -63,6 +63,11 @@ pub struct Settings {
     #[arg(help_heading = "Casting")]
     pub session_lifetime: Duration,
 
+    /// In a full session, a newcomer gets the seat of a player who has been away for this long
+    #[arg(long, value_name = "TIME", default_value = "5m", value_parser = duration)]
+    #[arg(help_heading = "Casting")]
+    pub seat_grace: Duration,
+
     /// The frames that one player may send each second
     #[arg(long, value_name = "N", default_value_t = 1000, help_heading = "Casting")]
     #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]

@@ -121,7 +121,7 @@ impl Shard {
         self.sockets.flush();
         while let Some(Departure { member, stalled }) = self.sockets.poll_departure() {
             if let Some(room) = self.rooms.get_mut(member.room) {
-                room.handle_disconnect(member.peer, stalled, &mut self.sockets);
+                room.handle_disconnect(member.peer, stalled, self.time, &mut self.sockets);
             }
             self.sockets.flush();
         }

@@ -35,9 +35,22 @@ impl Room {
             slot,
             arrival: self.players.last().map_or(0, |it| it.seat.arrival + 1),
         };
-        self.players.push(Player { seat: seat.clone(), presence: Presence::Away });
+        self.players.push(Player { seat: seat.clone(), presence: Presence::Away, away_since: now });
         self.activity.last_at = now;
         Ok(seat)
+    }
+
+    /// If the room is full, frees the seat of whoever has been away longest, once their grace is over.
+    pub fn make_room(&mut self, now: Timestamp, wire: &mut impl Wire) -> Option<PlayerId> {
+        if self.players.len() < self.session.options.max_players.into() {
+            return None;
+        }
+        let away = self.players.iter().filter(|it| it.presence == Presence::Away);
+        let longest = away.min_by_key(|it| it.away_since)?;
+        let id = (now.since(longest.away_since) >= self.settings.seat_grace)
+            .then_some(longest.seat.player_id)?;
+        self.free_seat(id, "removed", wire);
+        Some(id)
     }
 
     /// Frees a seat, and tells its player the `reason`.
@@ -73,11 +86,20 @@ impl Room {
     }
 
     /// `stalled`: the socket stopped taking what was sent to it, so some of that is lost.
-    pub fn handle_disconnect(&mut self, peer: Peer, stalled: bool, wire: &mut impl Wire) {
+    pub fn handle_disconnect(
+        &mut self,
+        peer: Peer,
+        stalled: bool,
+        now: Timestamp,
+        wire: &mut impl Wire,
+    ) {
         if let Role::Player(id) = peer.role {
             if self.peer_of(id).is_some_and(|it| it.socket == peer.socket) {
                 self.detach_player(id);
                 self.set_presence(id, Presence::Away, wire);
+                if let Some(player) = self.players.iter_mut().find(|it| it.seat.player_id == id) {
+                    player.away_since = now;
+                }
             }
         } else if let Some(index) = self.screens.iter().position(|it| it.socket == peer.socket) {
             let screen = self.screens.remove(index).view;

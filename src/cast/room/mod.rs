@@ -44,6 +44,8 @@ struct Player {
     seat: Seat,
     /// Kept apart from the sockets, because a player who sends by REST is present without one.
     presence: Presence,
+    /// Or since the seat was taken or loaded. It means nothing while they are present.
+    away_since: Timestamp,
 }
 
 struct Screen {
@@ -85,13 +87,14 @@ impl Room {
         code: JoinCode,
         seats: Vec<Seat>,
         settings: Arc<Settings>,
+        now: Timestamp,
     ) -> Self {
-        let presence = Presence::Away;
+        let away = |seat| Player { seat, presence: Presence::Away, away_since: now };
         Self {
             screens: Vec::new(),
             activity: session.activity,
             reported_activity: session.activity,
-            players: seats.into_iter().map(|seat| Player { seat, presence }).collect(),
+            players: seats.into_iter().map(away).collect(),
             player_peers: Vec::new(),
             state: None,
             backlog: Queue::new(MAX_BACKLOG_BYTES),

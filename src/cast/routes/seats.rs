@@ -82,7 +82,12 @@ async fn seat(
     base: &BaseUrl,
 ) -> ApiResult<Json<Seated>> {
     let name = tidy_name(name.as_deref().unwrap_or_default())?;
-    let taken = sessions.visit(session, |room, now, _| room.take_seat(name, now)).await?;
+    let taking = sessions
+        .visit(session, |room, now, wire| (room.make_room(now, wire), room.take_seat(name, now)));
+    let (displaced, taken) = taking.await?;
+    if let Some(player) = displaced {
+        store::delete_seat(&sessions.db, session.id, player).await?;
+    }
     let seat = taken.map_err(|SeatsFull { max_players }| {
         let message = format!("all {max_players} seats are taken; a player must leave first");
         ApiError::conflict("session_full", message)

@@ -1,0 +1,74 @@
+use crate::harness::*;
+
+#[tokio::test]
+async fn a_bad_field_is_named() {
+    let broker = Broker::start(&[]).await;
+    for (options, status, code, clue) in [
+        (json!({ "gameUrl": null }), 400, "missing_fields", "gameUrl"),
+        (json!({ "gameId": 7 }), 400, "invalid_body", "gameId"),
+        (json!({ "gameId": "rival" }), 403, "wrong_game", "gameId"),
+        (json!({ "gameUrl": "javascript:1" }), 400, "invalid_body", "gameUrl"),
+        (
+            json!({ "gameUrl": "https://game.test.evil.test/" }),
+            403,
+            "origin_not_allowed",
+            "--add-origin",
+        ),
+        (
+            json!({ "controllerUrl": "http://game.test/" }),
+            403,
+            "origin_not_allowed",
+            "controllerUrl",
+        ),
+        (json!({ "maxPlayers": 0 }), 400, "invalid_body", "maxPlayers"),
+        (json!({ "render": "moon" }), 400, "invalid_body", "render"),
+        (json!({ "controls": "gamepad" }), 400, "invalid_body", "cloud"),
+        (
+            json!({ "render": "cloud", "controls": { "a": "Spacebar" } }),
+            400,
+            "invalid_body",
+            "Spacebar",
+        ),
+        (json!({ "sessionData": "x".repeat(70_000) }), 413, "payload_too_large", "sessionData"),
+    ] {
+        broker.try_session(&broker.key, options).await.fails(status, code, clue);
+    }
+    for (extra, clue) in [
+        (json!({ "renderUrl": "file:///etc/hostname" }), "renderUrl"),
+        (json!({ "renderOptions": { "resolution": "big" } }), "renderOptions.resolution"),
+        (json!({ "renderOptions": { "targetFps": 0 } }), "renderOptions.targetFps"),
+        (json!({ "renderOptions": { "quality": "best" } }), "ultra"),
+        (json!({ "webRtcConfig": { "iceServers": [{ "urls": 1 }] } }), "iceServers[0].urls"),
+    ] {
+        let mut body = extra;
+        body.as_object_mut().unwrap().entry("renderUrl").or_insert(GAME_ORIGIN.into());
+        broker.call("POST", "/stream/session", &broker.key, body).await.fails(
+            400,
+            "invalid_body",
+            clue,
+        );
+    }
+}
+
+#[tokio::test]
+async fn the_frameworks_own_failures_have_the_same_shape() {
+    let broker = Broker::start(&[]).await;
+    let post = |body: Vec<u8>| Reply::to(broker.request("POST", "/cast/join").body(body));
+    post(b"".into()).await.fails(400, "missing_fields", "code");
+    post(b"{".into()).await.fails(400, "invalid_body", "JSON");
+    post(b"[]".into()).await.fails(400, "invalid_body", "object");
+    post(b"{\"code\":\"\xff\"}".into()).await.fails(400, "invalid_body", "UTF-8");
+    post(format!(r#"{{"code":{}}}"#, "[".repeat(100_000)).into()).await.fails(
+        400,
+        "invalid_body",
+        "JSON",
+    );
+    post(vec![b' '; 1024 * 1024 + 1]).await.fails(413, "payload_too_large", "1048576");
+
+    let call = |method, path| broker.call(method, path, &broker.key, Value::Null);
+    call("GET", "/nothing").await.fails(404, "not_found", "path");
+    call("PUT", "/cast/session").await.fails(405, "method_not_allowed", "Allow");
+    call("GET", "/cast/session/%FF").await.fails(404, "session_not_found", "sessionId");
+    let basic = broker.request("POST", "/cast/session").basic_auth("user", Some("secret"));
+    Reply::to(basic).await.fails(401, "invalid_auth", "Bearer");
+}

@@ -1,0 +1,74 @@
+use tokio::net::UdpSocket;
+
+use crate::harness::*;
+
+/// A cloud cast of the site by `play`, which exempts that origin and no other.
+async fn play(url: &str) -> (Broker, Socket) {
+    let mut command = castbroker();
+    command.args(["play", url, "--resolution", "320x180", "--warm-renderers", "0"]);
+    let broker = Broker::start_by(command).await;
+    let receiver = broker.http.get(format!("{}/play", broker.url)).send().await.unwrap();
+    let session = receiver.url().query_pairs().next().unwrap().1;
+    let key = broker.create_key("castbroker-play", &[]);
+    let access = broker
+        .call("POST", &format!("/cast/session/{session}/stream"), &key, Value::Null)
+        .await
+        .ok();
+    let viewer = Socket::open(text(&access["signalingUrl"])).await;
+    (broker, viewer)
+}
+
+#[tokio::test]
+async fn a_private_page_is_refused_up_front_in_any_spelling() {
+    let broker = Broker::start(&[]).await;
+    let site = Site::start().await;
+    for host in ["127.0.0.1", "localhost", "game.localhost", "0x7f.1", "[::ffff:127.0.0.1]"] {
+        let url = site.origin.replace("127.0.0.1", host);
+        broker.run(&["games", "edit", "--game", "quiz", "--add-origin", &url]);
+        let reply =
+            broker.call("POST", "/stream/session", &broker.key, json!({ "renderUrl": url })).await;
+        reply.fails(403, "private_address", "--allow-private-urls");
+    }
+    assert_eq!(site.request_count(), 0);
+}
+
+#[tokio::test]
+async fn a_page_reaches_no_other_private_server_and_no_file() {
+    let (site, private) = (Site::start().await, Site::start().await);
+    let stun = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+    let file = tempfile::Builder::new().suffix(".js").tempfile().unwrap();
+    std::fs::write(&file, "tell('read a file')").unwrap();
+    let (other, bounce) = (&private.origin, site.url("to", &private.origin));
+    let (stun_address, file) = (stun.local_addr().unwrap(), file.path().display());
+    let page = site.script(&format!(
+        "const element = (tag, src) => new Promise((done) => document.body.append(
+           Object.assign(document.createElement(tag), {{ src, onload: done, onerror: done }})));
+         const peer = new RTCPeerConnection({{ iceServers: [{{ urls: 'stun:{stun_address}' }}] }});
+         peer.createDataChannel('');
+         peer.setLocalDescription();
+         Promise.allSettled([
+           fetch('{other}', {{ mode: 'no-cors' }}),
+           fetch('{other}'.replace('127.0.0.1', 'localhost'), {{ mode: 'no-cors' }}),
+           fetch('{bounce}', {{ mode: 'no-cors' }}),
+           element('img', '{other}'),
+           element('iframe', '{other}'),
+           element('script', 'file://{file}'),
+           new Promise((done) => (new WebSocket('{other}'.replace('http', 'ws')).onclose = done)),
+           new Promise((done) => peer.onicegatheringstatechange = () => peer.iceGatheringState == 'complete' && done()),
+         ]).then(() => tell('done'))"
+    ));
+    let _playing = play(&page).await;
+    site.hears("done").await;
+    assert_eq!(site.told(), ["done"]);
+    assert_eq!(private.request_count(), 0);
+    assert!(stun.try_recv(&mut [0; 64]).is_err());
+}
+
+#[tokio::test]
+async fn a_redirect_to_a_private_server_ends_the_stream_with_the_cause() {
+    let (site, private) = (Site::start().await, Site::start().await);
+    let (_broker, mut viewer) = play(&site.url("to", &private.origin)).await;
+    let error = viewer.expect("error").await;
+    assert!(text(&error["message"]).contains("127.0.0.1 is a private address"), "{error}");
+    assert_eq!(private.request_count(), 0);
+}

@@ -1,0 +1,219 @@
+use std::fs::File;
+use std::process::{Child, Command, Stdio};
+
+use reqwest::header::HeaderMap;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::{PATIENCE, Socket, text, until};
+
+pub const GAME_ORIGIN: &str = "https://game.test";
+
+pub fn castbroker() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_castbroker"))
+}
+
+pub fn stdout_of(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+pub struct Broker {
+    pub url: String,
+    /// Of the game `quiz`, on [`GAME_ORIGIN`].
+    pub key: String,
+    pub data: TempDir,
+    pub http: reqwest::Client,
+    command: Command,
+    process: Option<Child>,
+}
+
+impl Broker {
+    pub async fn start(flags: &[&str]) -> Self {
+        let mut command = castbroker();
+        command.arg("serve").args(flags);
+        Self::start_by(command).await
+    }
+
+    pub async fn start_by(mut command: Command) -> Self {
+        let data = TempDir::new().unwrap();
+        command.env("CASTBROKER_DATA_DIR", data.path()).env("CASTBROKER_LISTEN", "127.0.0.1:0");
+        let http = reqwest::Client::builder().no_proxy().timeout(PATIENCE).build().unwrap();
+        let mut broker =
+            Self { url: String::new(), key: String::new(), data, http, command, process: None };
+        broker.resume().await;
+        broker.key = broker.create_key("quiz", &[]);
+        broker
+    }
+
+    /// Starts it again, on the same port and data.
+    pub async fn resume(&mut self) {
+        let log = File::create(self.data.path().join("log")).unwrap();
+        self.process = Some(self.command.stdout(Stdio::null()).stderr(log).spawn().unwrap());
+        let address = until("the broker to listen", async || {
+            let log = self.log();
+            assert!(!log.contains("error:"), "{log}");
+            Some(log.split_once("listening on ")?.1.split_once('\n')?.0.to_owned())
+        });
+        let address = address.await;
+        self.url = format!("http://{address}");
+        self.command.env("CASTBROKER_LISTEN", address);
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.process.as_ref().unwrap().id()
+    }
+
+    pub fn signal(&self, name: &str) {
+        super::processes::signal(self.pid(), name);
+    }
+
+    pub fn kill(&mut self) {
+        if let Some(mut process) = self.process.take() {
+            process.kill().unwrap();
+            process.wait().unwrap();
+        }
+    }
+
+    pub async fn exit_code(&mut self) -> Option<i32> {
+        until("the broker to exit", async || self.process.as_mut()?.try_wait().unwrap())
+            .await
+            .code()
+    }
+
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.data.path().join("log")).unwrap()
+    }
+
+    /// Runs another command on the same data.
+    pub fn run(&self, arguments: &[&str]) -> String {
+        stdout_of(castbroker().args(arguments).arg("--data-dir").arg(self.data.path()))
+    }
+
+    pub fn create_key(&self, game: &str, flags: &[&str]) -> String {
+        let create = ["keys", "create", "--game", game, "--origin", GAME_ORIGIN];
+        self.run(&[&create, flags].concat()).trim().into()
+    }
+
+    pub fn request(&self, method: &str, path: &str) -> reqwest::RequestBuilder {
+        self.http.request(method.parse().unwrap(), format!("{}/api/v1{path}", self.url))
+    }
+
+    /// An empty `bearer` sends no Authorization header.
+    pub async fn call(&self, method: &str, path: &str, bearer: &str, body: Value) -> Reply {
+        let mut request = self.request(method, path);
+        if !bearer.is_empty() {
+            request = request.bearer_auth(bearer);
+        }
+        Reply::to(if body.is_null() { request } else { request.json(&body) }).await
+    }
+
+    pub async fn get(&self, path: &str) -> Value {
+        self.call("GET", path, &self.key, Value::Null).await.ok()
+    }
+
+    pub async fn try_session(&self, key: &str, mut options: Value) -> Reply {
+        let fields = options.as_object_mut().unwrap();
+        fields.entry("gameId").or_insert("quiz".into());
+        fields.entry("gameUrl").or_insert(format!("{GAME_ORIGIN}/tv").into());
+        self.call("POST", "/cast/session", key, options).await
+    }
+
+    pub async fn session(&self, options: Value) -> Session {
+        let reply = self.try_session(&self.key, options).await.ok();
+        let field = |name: &str| text(&reply[name]).to_owned();
+        Session {
+            id: field("sessionId"),
+            path: format!("/cast/session/{}", field("sessionId")),
+            code: field("joinCode"),
+            host_token: field("sessionToken"),
+            screen_token: field("receiverToken"),
+            socket_url: field("socketUrl"),
+            reply,
+        }
+    }
+
+    /// Returns the player's id and token.
+    pub async fn join(&self, session: &Session) -> (String, String) {
+        let seat = self.call("POST", "/cast/join", "", json!({ "code": session.code })).await.ok();
+        (text(&seat["playerId"]).into(), text(&seat["sessionToken"]).into())
+    }
+
+    pub async fn player(&self, session: &Session) -> Socket {
+        session.attach(&self.join(session).await.1).await
+    }
+
+    pub async fn send_input(&self, session: &Session, bearer: &str, data: Value) -> Reply {
+        let input = json!({ "sessionId": session.id, "inputType": "press", "inputData": data });
+        self.call("POST", "/cast/input", bearer, input).await
+    }
+}
+
+impl Drop for Broker {
+    fn drop(&mut self) {
+        self.kill();
+        if std::thread::panicking() {
+            eprintln!("the broker's log:\n{}", self.log());
+        }
+    }
+}
+
+pub struct Session {
+    pub id: String,
+    pub path: String,
+    pub code: String,
+    pub host_token: String,
+    pub screen_token: String,
+    pub socket_url: String,
+    pub reply: Value,
+}
+
+impl Session {
+    pub async fn hello(&self, token: &str) -> Socket {
+        let mut socket = Socket::open(&self.socket_url).await;
+        socket.send(json!({ "type": "hello", "token": token })).await;
+        socket
+    }
+
+    pub async fn attach(&self, token: &str) -> Socket {
+        let mut socket = self.hello(token).await;
+        socket.welcome = socket.next().await;
+        assert_eq!(socket.welcome["type"], "welcome", "{}", socket.welcome);
+        socket
+    }
+
+    pub async fn screen(&self) -> Socket {
+        self.attach(&self.screen_token).await
+    }
+}
+
+pub struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub body: Value,
+}
+
+impl Reply {
+    pub async fn to(request: reqwest::RequestBuilder) -> Self {
+        let response = request.send().await.unwrap();
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        Self { status, headers, body: response.json().await.unwrap_or_default() }
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Value {
+        assert_eq!(self.status, 200, "{}", self.body);
+        self.body
+    }
+
+    /// Checks the whole error shape, and that the message holds `clue`.
+    #[track_caller]
+    pub fn fails(self, status: u16, code: &str, clue: &str) {
+        let error = &self.body["error"];
+        assert_eq!((self.status, &error["code"]), (status, &json!(code)), "{}", self.body);
+        assert_eq!(error["status"], status);
+        assert!(text(&error["message"]).contains(clue), "{error} lacks {clue:?}");
+        assert_eq!(self.headers.contains_key("retry-after"), matches!(status, 429 | 503));
+    }
+}
