@@ -10,6 +10,7 @@ mod config;
 mod games;
 mod http;
 mod ids;
+mod metrics;
 mod random;
 mod rate;
 mod renderer;

@@ -3,6 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
 
+use anyhow::Context;
 use axum::routing::get;
 use axum::{Extension, Json, Router, middleware};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
@@ -14,7 +15,7 @@ use crate::auth::{Authenticator, Signer};
 use crate::config::Settings;
 use crate::http::{self, BaseUrl, Site};
 use crate::store::{self, Db};
-use crate::{cast, games, stream};
+use crate::{cast, games, metrics, stream};
 
 pub struct Server {
     pub db: Db,
@@ -31,7 +32,20 @@ impl Server {
         settings.check()?;
         raise_open_file_limit();
         let settings = Arc::new(settings);
-        let listener = http::bind(settings.listen)?;
+        let listener =
+            http::bind(settings.listen).context("choose another address with --listen")?;
+        if let Some(address) = settings.metrics_listen {
+            let listener =
+                http::bind(address).context("choose another address with --metrics-listen")?;
+            let url = BaseUrl::at(listener.local_addr()?);
+            tracing::info!("metrics are at {}", url.page("/metrics"));
+            tokio::spawn(http::serve(
+                listener,
+                Site::at(url),
+                metrics::routes(),
+                CancellationToken::new(),
+            ));
+        }
         let address = listener.local_addr()?;
         let db = store::open(&settings.storage.data_dir).await?;
         let signer = Signer::load(&db).await?;

@@ -30,7 +30,7 @@ pub fn serve() -> Result<()> {
     listener.set_nonblocking(true)?;
     let mut floor = Floor { poll: Poll::new()?, screens: HashMap::new(), players: Vec::new() };
     floor.watch(&listener, LISTENER)?;
-    eprintln!("listening on http://{}", listener.local_addr()?);
+    eprintln!("listening on {}", listener.local_addr()?);
 
     let mut events = Events::with_capacity(1024);
     let mut buffer = vec![0; 1 << 20];

@@ -103,6 +103,7 @@ impl Relay {
 
                 let mut serve = self.broker();
                 serve.args(["serve", "--listen", "127.0.0.1:0", "--renderers", "0"]);
+                serve.args(["--metrics-listen", "127.0.0.1:0"]);
                 serve.arg("--data-dir").arg(&data);
                 serve
             }
@@ -168,7 +169,7 @@ fn await_address(process: &mut Pinned, folder: &TempDir) -> Result<SocketAddr> {
 }
 
 fn announced_address(log: &str) -> Option<SocketAddr> {
-    let (_, rest) = log.split_once("listening on http://")?;
+    let (_, rest) = log.split_once("listening on ")?;
     let (address, _) = rest.split_once(|c| !matches!(c, '0'..='9' | '.' | ':'))?;
     address.parse().ok()
 }

@@ -2,6 +2,7 @@
 
 mod demo;
 mod doctor;
+mod folder;
 mod games;
 mod keys;
 mod party;
@@ -44,7 +45,7 @@ pub async fn run() -> anyhow::Result<()> {
     let at_home =
         |grammar: clap::Command, name| grammar.mut_subcommand(name, party::with_home_defaults);
     let grammar = ["demo", "play"].into_iter().fold(Command::command(), at_home);
-    let grammar = grammar.mut_subcommand("play", play::with_patience);
+    let grammar = grammar.mut_subcommand("play", play::with_defaults);
     let command = config::parse(grammar, std::env::args_os().collect())?;
     start_logging();
     match command {

@@ -36,6 +36,10 @@ pub struct Settings {
     #[arg(long = "trusted-proxy", value_name = "CIDR", value_parser = network)]
     pub trusted_proxies: Vec<IpNet>,
 
+    /// Serves Prometheus metrics at /metrics on this address
+    #[arg(long, value_name = "ADDR")]
+    pub metrics_listen: Option<SocketAddr>,
+
     /// A STUN server, such as stun:stun.example.com:3478, for peers behind NAT
     #[arg(long = "ice-server", value_name = "URL", value_parser = stun_server)]
     pub ice_servers: Vec<IceServer>,

@@ -51,7 +51,7 @@ fn with_variable(flag: Arg) -> Arg {
     let flag = if is_blank { flag } else { flag.env(variable).hide_env(true) };
     match flag.get_action() {
         ArgAction::SetTrue => flag.value_parser(BoolishValueParser::new()),
-        ArgAction::Append => flag.value_delimiter(','),
+        ArgAction::Append if flag.get_value_delimiter().is_none() => flag.value_delimiter(','),
         _ => flag,
     }
 }

@@ -41,7 +41,7 @@ pub fn bind(address: SocketAddr) -> anyhow::Result<TcpListener> {
         // Deep enough for every client to come back at once after a restart.
         socket.listen(8192)
     };
-    listen().with_context(|| format!("cannot listen on {address}; choose another with --listen"))
+    listen().with_context(|| format!("cannot listen on {address}"))
 }
 
 /// Serves until `shutdown`, then lets the requests under way finish.

@@ -69,6 +69,11 @@ pub struct Site {
 }
 
 impl Site {
+    /// With no proxy in front.
+    pub fn at(listening_url: BaseUrl) -> Self {
+        Self { public_url: None, listening_url, trusted_proxies: Vec::new() }
+    }
+
     /// Adds the [`Client`] and [`BaseUrl`] extensions, and drops a sub-path that a proxy left on.
     pub(super) fn locate<B>(&self, request: &mut Request<B>, peer: IpAddr) {
         let base = self.base_url(request.headers(), peer);

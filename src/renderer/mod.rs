@@ -150,9 +150,9 @@ impl Renderer {
         self.capture.order(order);
     }
 
-    /// `scale` turns the sender's pixels into the page's.
+    /// `scale` turns the sender's pixels into the picture's.
     pub fn handle_input(&mut self, from: Sender, input: Input, scale: f64) {
-        for action in self.hands.handle(from, input, scale) {
+        for action in self.hands.handle(from, input, scale / self.picture.zoom) {
             self.tab.perform(action);
         }
     }

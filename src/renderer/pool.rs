@@ -65,7 +65,7 @@ impl Pool {
         self.launcher.program().map_err(|cure| refuse("chromium_missing", cure, 3600))?;
         let place = self.places.clone().try_acquire_owned().map_err(|_| {
             let message =
-                format!("all {limit} renderers are in use; try again, or raise --renderers");
+                format!("every renderer is in use; try again, or raise --renderers from {limit}");
             refuse("renderers_full", message, 5)
         })?;
         Ok(Place(place))

@@ -10,7 +10,7 @@ mod store;
 mod streams;
 mod viewers;
 
-pub use options::{Fps, RenderOptions, Resolution};
+pub use options::{Fps, RenderOptions, Resolution, Zoom};
 pub use routes::{Access, api_routes};
 pub use store::usage_by_month;
 pub use streams::{NewStream, Stream, Streams};

@@ -21,6 +21,7 @@ pub struct RenderOptions {
     pub target_fps: Option<Fps>,
     pub quality: Option<Quality>,
     pub priority: Option<Priority>,
+    pub zoom: Option<Zoom>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +31,10 @@ pub struct Resolution(u32, u32);
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Fps(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Zoom(f64);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -89,6 +94,14 @@ impl TryFrom<f64> for Fps {
     }
 }
 
+impl TryFrom<f64> for Zoom {
+    type Error = &'static str;
+
+    fn try_from(factor: f64) -> Result<Self, Self::Error> {
+        (0.25..=4.0).contains(&factor).then_some(Self(factor)).ok_or("expected 0.25 to 4")
+    }
+}
+
 impl RenderOptions {
     /// These options, with whatever `changes` names changed.
     pub fn with(&self, changes: &Self) -> Self {
@@ -97,6 +110,7 @@ impl RenderOptions {
             target_fps: changes.target_fps.or(self.target_fps),
             quality: changes.quality.or(self.quality),
             priority: changes.priority.or(self.priority),
+            zoom: changes.zoom.or(self.zoom),
         }
     }
 
@@ -128,6 +142,7 @@ impl RenderOptions {
             width,
             height,
             fps,
+            zoom: self.zoom.map_or(usual.zoom, |Zoom(factor)| factor),
             max_bitrate,
             may_shrink: self.priority == Some(Priority::Latency),
         }

@@ -119,7 +119,10 @@ proptest! {
         let bytes = frames.concat();
         let mut seen = ours(&bytes, piece, usize::MAX);
         seen.retain(Result::is_ok);
-        prop_assert_eq!(seen, theirs(&bytes, Role::Server).0);
+        let expected = theirs(&bytes, Role::Server).0;
+        prop_assert!(seen.starts_with(&expected));
+        // Tungstenite checks UTF-8 at each fragment, and we do at the last, as RFC 6455 allows.
+        prop_assert!(seen[expected.len()..].iter().all(|it| matches!(it, Ok(("ping" | "pong", _)))));
     }
 
     #[test]

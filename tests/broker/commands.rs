@@ -47,7 +47,7 @@ async fn a_mistake_is_named_with_its_cure() {
     let broker = Broker::start(&[]).await;
     let taken = broker.url.trim_start_matches("http://");
     for (arguments, clue) in [
-        (&["serve", "--listen", taken][..], "choose another with --listen"),
+        (&["serve", "--listen", taken][..], "another address with --listen"),
         (&["serve", "--session-idle", "30"], "with its unit"),
         (&["serve", "--ping-interval", "1h"], "--socket-timeout must be longer"),
         (&["keys", "list"], "check --data-dir"),

@@ -86,3 +86,24 @@ async fn a_bad_frame_earns_an_error_and_the_player_plays_on() {
     player.press("still here").await;
     assert_eq!(screen.next().await["inputData"], "still here");
 }
+
+#[tokio::test]
+async fn the_relay_is_counted_on_a_port_of_its_own() {
+    let broker = Broker::start(&["--metrics-listen", "127.0.0.1:0"]).await;
+    let mut player = broker.player(&broker.session(json!({})).await).await;
+    player.drain().await;
+    let log = broker.log();
+    let url = log.split_once("metrics are at ").unwrap().1.lines().next().unwrap();
+    let metrics = broker.http.get(url).send().await.unwrap().text().await.unwrap();
+    let frames = metrics.lines().filter(|line| line.starts_with("castbroker_cast_frames_total"));
+    assert_eq!(
+        frames.map(|line| line.rsplit(' ').next().unwrap().parse::<u32>().unwrap()).sum::<u32>(),
+        2
+    );
+    assert!(metrics.contains("castbroker_cast_sockets 1\n"), "{metrics}");
+    Reply::to(broker.http.get(format!("{}/metrics", broker.url))).await.fails(
+        404,
+        "not_found",
+        "path",
+    );
+}

@@ -40,5 +40,5 @@ io.on("connection", (socket) => {
 });
 
 http.listen(0, "127.0.0.1", () => {
-  console.error(`listening on http://127.0.0.1:${http.address().port}`);
+  console.error(`listening on 127.0.0.1:${http.address().port}`);
 });

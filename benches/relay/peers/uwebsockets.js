@@ -50,4 +50,4 @@ const server = Bun.serve({
   },
 });
 
-console.error(`listening on http://127.0.0.1:${server.port}`);
+console.error(`listening on 127.0.0.1:${server.port}`);

@@ -82,6 +82,7 @@ impl Shard {
             }
             frames += 1;
         }
+        self.meters.frames.inc_by(frames as u64);
         self.charge(id, least_cost.max(frames) as u32);
     }
 

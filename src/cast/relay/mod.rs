@@ -5,6 +5,7 @@
 
 mod greeting;
 mod inbound;
+mod meters;
 mod outbox;
 mod shard;
 mod sockets;
@@ -60,7 +61,8 @@ impl Relay {
         let (vacate, vacated) = mpsc::unbounded_channel();
         let start_shard = |number| {
             let (jobs, inbox) = mpsc::channel(MAX_WAITING_JOBS);
-            let (shard, waker) = Shard::new(settings.clone(), signer.clone(), vacate.clone())?;
+            let (shard, waker) =
+                Shard::new(number, settings.clone(), signer.clone(), vacate.clone())?;
             let thread = std::thread::Builder::new().name(format!("relay-{number}"));
             thread.spawn(move || shard.run(inbox))?;
             Ok(ShardHandle { jobs, waker })

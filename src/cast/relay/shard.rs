@@ -9,6 +9,7 @@ use mio::{Events, Poll, Token, Waker};
 use slab::Slab;
 use tokio::sync::mpsc;
 
+use super::meters::Meters;
 use super::sockets::{Departure, Sockets};
 use super::{Destination, Job, Place};
 use crate::auth::Signer;
@@ -40,11 +41,13 @@ pub struct Shard {
     pub(super) screen_rate: Rate,
     pub(super) signer: Signer,
     pub(super) vacate: mpsc::UnboundedSender<(SessionId, PlayerId)>,
+    pub(super) meters: Meters,
     poll: Poll,
 }
 
 impl Shard {
     pub fn new(
+        number: usize,
         settings: Arc<Settings>,
         signer: Signer,
         vacate: mpsc::UnboundedSender<(SessionId, PlayerId)>,
@@ -61,6 +64,7 @@ impl Shard {
             time: Timestamp::now(),
             signer,
             vacate,
+            meters: Meters::new(number),
             poll,
         };
         Ok((shard, waker))
@@ -87,6 +91,7 @@ impl Shard {
                 self.settle();
             }
             self.settle();
+            self.meters.end_turn(self.sockets.now);
             has_jobs = has_jobs && self.run_jobs(&mut jobs);
         }
     }

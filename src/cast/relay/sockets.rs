@@ -12,7 +12,7 @@ use mio::{Interest, Registry, Token};
 use slab::Slab;
 
 use super::outbox::{Outbox, Spares};
-use super::{Destination, Place};
+use super::{Destination, Place, meters};
 use crate::cast::frames::Close;
 use crate::cast::queue::Series;
 use crate::cast::room::{Peer, SocketId, Wire};
@@ -138,6 +138,7 @@ impl Sockets {
         });
         let id = self.id_of(Token(slot)).expect("it was just inserted");
         self.timers.push(Reverse((self.now + HELLO_TIMEOUT, id, Timer::Hello)));
+        meters::SOCKETS.inc();
         Ok(id)
     }
 
@@ -177,6 +178,7 @@ impl Sockets {
         };
         self.note_departure(id, stalled);
         self.slots.remove(id.slot as usize);
+        meters::SOCKETS.dec();
     }
 
     pub fn pause(&mut self, id: SocketId, wait: Duration) {
@@ -289,6 +291,7 @@ impl Wire for Sockets {
         if let Some(socket) = self.get(id).filter(|socket| !socket.is_closing()) {
             socket.outbox.push_close(close.code, close.reason);
             self.unflushed.push(id);
+            meters::count_close(close.code);
             self.enter(id, Stage::Closing, Timer::Linger, LINGER);
         }
     }

@@ -3,6 +3,7 @@
  * @property {number} width
  * @property {number} height
  * @property {number} fps
+ * @property {number} zoom
  * @property {number} maxBitrate
  * @property {boolean} mayShrink
  */

@@ -1,11 +1,12 @@
 // Carries out the broker's orders, which capture.rs lists: it captures the game's tab and sends it
 // to viewers. This page is the extension's, so the game has no way into it.
 import { brokerIsListening, report } from "./broker.js";
+import { setZoom } from "./game-tab.js";
 import { Peer, preferredCodecs } from "./peer.js";
 import { captureTab, firstFrame } from "./source.js";
 
 /** @type {import("./broker.js").Picture} As Picture::USUAL. */
-let picture = { width: 1280, height: 720, fps: 30, maxBitrate: 3041280, mayShrink: false };
+let picture = { width: 1280, height: 720, fps: 30, zoom: 1, maxBitrate: 3041280, mayShrink: false };
 /** @type {MediaStream | null} */
 let stream = null;
 /** @type {Map<number, Peer>} */
@@ -37,6 +38,7 @@ const orders = {
   async configure(order) {
     if (order.picture.fps !== picture.fps) stopCapture();
     picture = order.picture;
+    await setZoom(picture.zoom);
     if (peers.size) await refresh();
   },
   async connect({ peer: id, iceServers }) {

@@ -1,15 +1,12 @@
 // The game's tab, as a video track and an audio track.
+import { gameTabId } from "./game-tab.js";
 
 /** Video follows the tab's size between these. Were they one shape, it would be letterboxed to it. */
 const SIZES = { minWidth: 16, minHeight: 16, maxWidth: 4096, maxHeight: 3840 };
 
 /** @param {number} fps */
 export async function captureTab(fps) {
-  const own = await chrome.tabs.getCurrent();
-  const others = (await chrome.tabs.query({})).filter(
-    (/** @type {any} */ tab) => tab.id !== own.id,
-  );
-  const targetTabId = Math.min(...others.map((/** @type {any} */ tab) => tab.id));
+  const targetTabId = await gameTabId();
   const source = { chromeMediaSource: "tab", chromeMediaSourceId: await streamId(targetTabId) };
   /** @type {any} */
   const constraints = {

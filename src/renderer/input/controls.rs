@@ -1,6 +1,7 @@
 //! Turns the phones' gamepads into keys or standard gamepads, for games that know nothing of them.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -44,6 +45,26 @@ impl TryFrom<Value> for Controls {
     }
 }
 
+impl fmt::Display for Controls {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (player, layout) in (1..).zip(&self.0) {
+            write!(formatter, "  Player {player}:")?;
+            let Layout::Keys(keys) = layout else {
+                writeln!(formatter, " a standard gamepad")?;
+                continue;
+            };
+            let (others, directions) = BUTTONS.split_at(12);
+            for (button, code) in
+                directions.iter().chain(others).filter_map(|it| keys.get_key_value(*it))
+            {
+                write!(formatter, " {button}={code}")?;
+            }
+            writeln!(formatter)?;
+        }
+        Ok(())
+    }
+}
+
 impl Layout {
     fn read(value: &Value) -> Result<Self, String> {
         let binding = |(button, code): (&String, &Value)| match code.as_str() {
@@ -54,7 +75,7 @@ impl Layout {
             _ => Err(format!("{code} is not a key's code, such as KeyW, Space or ArrowUp")),
         };
         match value {
-            Value::Object(keys) => {
+            Value::Object(keys) if !keys.is_empty() => {
                 keys.iter().map(binding).collect::<Result<_, _>>().map(Self::Keys)
             }
             _ if value == "gamepad" => Ok(Self::Gamepad),

@@ -84,7 +84,21 @@ impl Hands {
         let at =
             pointer.position.map(|it| it.scaled(scale)).or(self.fingers[place].map(|it| it.at))?;
         self.fingers[place] = (kind != "touchEnd").then_some(Finger { sender, id, at });
-        Some(pointer::touch(kind, place, at))
+        Some(match pointer.action {
+            Phase::Cancel => self.cancelled(place, at),
+            _ => pointer::touch(kind, place, at),
+        })
+    }
+
+    /// DevTools can only cancel every finger at once, so while others are down this one is lifted.
+    fn cancelled(&self, place: usize, at: Point) -> Action {
+        if self.fingers.iter().any(Option::is_some) {
+            return pointer::touch("touchEnd", place, at);
+        }
+        Action::Trusted(
+            "Input.dispatchTouchEvent",
+            json!({ "type": "touchCancel", "touchPoints": [] }),
+        )
     }
 
     fn release(&mut self, sender: Sender) -> Vec<Action> {
@@ -93,9 +107,9 @@ impl Hands {
         while let Some(key) = hand.keys.last().cloned() {
             actions.extend(hand.key(key.lifted()));
         }
-        for (place, slot) in self.fingers.iter_mut().enumerate() {
-            let finger = slot.take_if(|finger| finger.sender == sender);
-            actions.extend(finger.map(|it| pointer::touch("touchEnd", place, it.at)));
+        for place in 0..MAX_FINGERS {
+            let finger = self.fingers[place].take_if(|finger| finger.sender == sender);
+            actions.extend(finger.map(|it| self.cancelled(place, it.at)));
         }
         let at_rest = |index| Action::Script("gamepad", json!({ "index": index }).to_string());
         actions.extend(hand.gamepads.into_iter().map(at_rest));
