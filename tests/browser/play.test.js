@@ -1,0 +1,104 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { openDevice, startBroker, startBrowser, until } from "./harness.js";
+import { SMALL_TV, playing, startWitness } from "./support/cloud.js";
+import { codeOn, joinByPhone, shows } from "./support/pages.js";
+import { showsHue } from "./support/stream-media.js";
+import { Fingers } from "./support/touch.js";
+
+const GAME_2048 = fileURLToPath(new URL("../../node_modules/game-2048", import.meta.url));
+const FRUGAL = ["--fps", "10", "--warm-renderers", "0", "--page-timeout", "60s"];
+const PUSH = { left: [-80, 0], up: [0, -80], right: [80, 0], down: [0, 80] };
+
+async function startPlay(t, game, ...args) {
+  const broker = await startBroker(t, { command: ["play", game], args: [...FRUGAL, ...args] });
+  const browser = await startBrowser(t);
+  const tv = await openDevice(browser, SMALL_TV, await broker.link("TV"));
+  await playing(tv);
+  const join = async (name) => joinByPhone(browser, await broker.link("Phone"), { name });
+  return { broker, tv, join };
+}
+
+/** Holds the stick one way, and returns the thumb. */
+async function lean(phone, direction) {
+  const thumb = await Fingers.on(phone);
+  await thumb.press(1, "#stick");
+  await thumb.slide(1, ...PUSH[direction]);
+  return thumb;
+}
+
+/** The rows of 2048's board in the TV's video: `#` for a tile, `.` for none, `?` for no board. */
+function boardOn(tv) {
+  return tv.locator("video").evaluate((video) => {
+    const pen = new OffscreenCanvas(1280, 720).getContext("2d");
+    pen.drawImage(video, 0, 0, 1280, 720);
+    const cell = (row, column) => {
+      const [red, , blue] = pen.getImageData(420 + column * 121, 285 + row * 121, 1, 1).data;
+      if (red < 170 || blue > 232) return "?";
+      return red > 222 ? "#" : ".";
+    };
+    return [0, 1, 2, 3].map((row) => [0, 1, 2, 3].map((column) => cell(row, column)).join(""));
+  });
+}
+
+function isPacked(rows, direction) {
+  const columns = rows.map((_, at) => rows.map((row) => row[at]).join(""));
+  const lines = ["left", "right"].includes(direction) ? rows : columns;
+  const packed = ["left", "up"].includes(direction) ? /^#*\.*$/ : /^\.*#*$/;
+  return lines.every((line) => packed.test(line));
+}
+
+/** Each move adds a tile anywhere, so it takes a few before they all lie against one side. */
+async function sweepTiles(tv, phone) {
+  await until("a new board", async () => /^\.*#\.*#\.*$/.test((await boardOn(tv)).join("")));
+  for (const direction of Object.keys(PUSH)) {
+    await until(`the tiles to gather ${direction}`, async () => {
+      await (await lean(phone, direction)).lift(1);
+      return isPacked(await boardOn(tv), direction);
+    });
+  }
+}
+
+test("a phone plays 2048, unmodified", async (t) => {
+  const { broker, tv, join } = await startPlay(t, GAME_2048, "--resolution", "720p");
+  const phone = await join("Red Fox");
+  await shows(tv, "#players li b", "Red Fox");
+
+  await t.test("and the board in the TV's video follows the stick", async () => {
+    await sweepTiles(tv, phone);
+    await tv.locator("#lobby.badge").waitFor();
+  });
+
+  await t.test("and keeps its seat when the broker is killed and restarted", async () => {
+    const code = await codeOn(tv);
+    await broker.kill();
+    await shows(tv, "#toast", /Reconnecting/);
+    await broker.start();
+    assert.equal(new URL(await broker.link("Phone")).searchParams.get("code"), code);
+    await playing(tv);
+    await shows(phone, "#connection", /^Connected/);
+    await sweepTiles(tv, phone);
+  });
+});
+
+test("--keys gives each player a layout, and a third starts from the first", async (t) => {
+  const game = await startWitness(t);
+  const keys = ["--keys", "wasd a=KeyP", "--keys", "left=KeyJ a=Digit2"];
+  const { tv, join } = await startPlay(t, game.url, "--resolution", "320x180", ...keys);
+
+  for (const [name, left, a] of [
+    ["First", "KeyA", "KeyP"],
+    ["Second", "KeyJ", "Digit2"],
+    ["Third", "KeyA", "KeyP"],
+  ]) {
+    const phone = await join(name);
+    const thumb = await lean(phone, "left");
+    await game.sees(`keydown ${left}`);
+    await showsHue(tv, "green");
+    await thumb.lift(1);
+    await phone.tap("[data-button=a]");
+    await game.sees(`keyup ${left}`, `keydown ${a}`, `keyup ${a}`);
+    await showsHue(tv, "blue");
+  }
+});
