@@ -1,5 +1,6 @@
 // Races the direct path against the relay, and fails if it misses its target.
 import { writeFileSync } from "node:fs";
+import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { chart, markdown, meetsTarget } from "./report.js";
 import { startRig } from "./rig.js";
@@ -19,15 +20,24 @@ function readPlan() {
   return plan;
 }
 
+function cpuTimes() {
+  const sum = (numbers) => numbers.reduce((total, number) => total + number);
+  const times = cpus().map((cpu) => cpu.times);
+  return { idle: sum(times.map(({ idle }) => idle)), all: sum(times.flatMap(Object.values)) };
+}
+
 async function race(scope, plan) {
   const { relay, direct, browserVersion } = await startRig(scope, plan.delay);
   const results = { ...plan, browserVersion, relay: [], direct: [], stalls: [] };
   for (const pair of [relay, direct]) await pair.measure(WARM_UP_TOUCHES);
+  const before = cpuTimes();
   for (let round = 0; round < plan.rounds; round++) {
     for (const pair of round % 2 ? [direct, relay] : [relay, direct]) {
       results[pair.path].push(await pair.measure(plan.touches));
     }
   }
+  const after = cpuTimes();
+  results.busy = 1 - (after.idle - before.idle) / (after.all - before.all);
   while (results.stalls.length < STALLS) results.stalls.push(await direct.measureStall());
   return results;
 }

@@ -8,7 +8,13 @@ function percentile(samples, rank) {
   return samples.toSorted((a, b) => a - b)[Math.ceil((samples.length * rank) / 100) - 1];
 }
 
-const ratio = ({ direct, relay }) => percentile(direct.flat(), 50) / percentile(relay.flat(), 50);
+/** A percentile, over some rounds, of one part of the journey. */
+function latency(rounds, rank, part = "whole") {
+  const samples = rounds.flat().map((touch) => touch[part]);
+  return percentile(samples, rank);
+}
+
+const ratio = ({ direct, relay }) => latency(direct, 50) / latency(relay, 50);
 
 export const meetsTarget = (results) => ratio(results) <= TARGET_RATIO;
 
@@ -21,17 +27,19 @@ const machine = ({ browserVersion }) =>
 
 export function markdown(results) {
   const rows = Object.entries(PATHS).map(([path, name]) => {
-    const figures = [50, 95, 99].map((rank) => percentile(results[path].flat(), rank).toFixed(1));
-    const medians = results[path].map((round) => percentile(round, 50).toFixed(1));
+    const figures = [50, 95, 99].map((rank) => latency(results[path], rank).toFixed(1));
+    figures.push(latency(results[path], 50, "fromSend").toFixed(1));
+    const medians = results[path].map((round) => latency([round], 50).toFixed(1));
     return `| ${name} | ${figures.join(" | ")} | ${medians.join(", ")} |`;
   });
   const [usualStall, worstStall] = [50, 100].map((it) => percentile(results.stalls, it).toFixed(0));
   return `## Touch to the game's handler
 
 ${method(results)} ${machine(results)}.
+The cores were ${Math.round(results.busy * 100)}% busy; other work on the machine slows both browsers.
 
-| Path | p50 ms | p95 ms | p99 ms | p50 of each round |
-|---|---|---|---|---|
+| Path | p50 ms | p95 ms | p99 ms | p50 ms from send() | p50 of each round |
+|---|---|---|---|---|---|
 ${rows.join("\n")}
 
 Direct p50 is ${ratio(results).toFixed(3)}x the relayed p50. The target of at most ${TARGET_RATIO}x is ${meetsTarget(results) ? "met" : "MISSED"}.
@@ -41,7 +49,7 @@ A touch made just after the channel goes dead arrives by the relay in ${usualSta
 
 export function chart(results) {
   const bars = [50, 95].flatMap((rank) =>
-    ["direct", "relay"].map((path) => ({ rank, path, ms: percentile(results[path].flat(), rank) })),
+    ["direct", "relay"].map((path) => ({ rank, path, ms: latency(results[path], rank) })),
   );
   const pixelsPerMs = 600 / Math.max(...bars.map(({ ms }) => ms));
   const shapes = bars.map(({ rank, path, ms }, index) => {

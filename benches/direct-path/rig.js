@@ -27,7 +27,7 @@ const controller = (brokerUrl) => `<!doctype html>
     import { connectPlayer } from "${brokerUrl}/sdk/player.js";
     window.player = connectPlayer();
     addEventListener("pointerdown", ({ timeStamp }) => {
-      player.send("touch", performance.timeOrigin + timeStamp);
+      player.send("touch", [timeStamp, performance.now()].map((ms) => performance.timeOrigin + ms));
     });
   </script>`;
 
@@ -35,8 +35,9 @@ const game = (brokerUrl) => `<!doctype html>
   <script type="module">
     import { connectScreen } from "${brokerUrl}/sdk/screen.js";
     window.latencies = [];
-    connectScreen().on("input", ({ inputData: touchedAt }) => {
-      latencies.push(performance.timeOrigin + performance.now() - touchedAt);
+    connectScreen().on("input", ({ inputData: [touchedAt, sentAt] }) => {
+      const now = performance.timeOrigin + performance.now();
+      latencies.push({ whole: now - touchedAt, fromSend: now - sentAt });
     });
   </script>`;
 
@@ -70,9 +71,9 @@ class Pair {
     // Wherever in the cycle of probes the last recovery left it, the stall falls at random.
     await pause(Math.random() * 200);
     const unblock = await blockChannels(this.scope, this.phone);
-    const [latency] = await this.measure(1);
+    const [{ whole }] = await this.measure(1);
     unblock();
-    return latency;
+    return whole;
   }
 
   #dispatch(type, touchPoints) {
