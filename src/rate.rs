@@ -9,13 +9,13 @@ use dashmap::DashMap;
 #[derive(Clone, Copy, Debug)]
 pub struct Rate {
     refill: Duration,
-    burst: u32,
+    burst_time: Duration,
 }
 
 impl Rate {
     /// One token comes back every `refill`, up to `burst`.
     pub const fn new(refill: Duration, burst: u32) -> Self {
-        Self { refill, burst }
+        Self { refill, burst_time: refill.saturating_mul(burst) }
     }
 
     /// `count` a second, with two seconds' worth as the burst.
@@ -38,7 +38,7 @@ impl Bucket {
     /// Takes `tokens`, and returns how long repaying will take if that leaves a debt.
     pub fn charge(&mut self, rate: Rate, tokens: u32, now: Instant) -> Option<Duration> {
         self.full_at = self.full_at.max(now) + rate.refill * tokens;
-        let debt = (self.full_at - now).saturating_sub(rate.refill * rate.burst);
+        let debt = (self.full_at - now).saturating_sub(rate.burst_time);
         (!debt.is_zero()).then_some(debt)
     }
 

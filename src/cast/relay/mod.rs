@@ -3,6 +3,7 @@
 //! An input is read, stamped and written by one thread, with no lock, channel or task switch on
 //! the way. The rest of the broker reaches a room only through [`Relay`].
 
+mod alarm;
 mod greeting;
 mod inbound;
 mod meters;
@@ -47,7 +48,7 @@ pub struct Place(#[expect(dead_code, reason = "held for its drop")] OwnedSemapho
 
 struct ShardHandle {
     jobs: mpsc::Sender<Job>,
-    waker: mio::Waker,
+    waker: Arc<mio::Waker>,
 }
 
 pub struct Relay {

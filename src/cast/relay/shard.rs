@@ -9,6 +9,7 @@ use mio::{Events, Poll, Token, Waker};
 use slab::Slab;
 use tokio::sync::mpsc;
 
+use super::alarm::Alarm;
 use super::meters::Meters;
 use super::sockets::{Departure, Sockets};
 use super::{Destination, Job, Place};
@@ -42,6 +43,8 @@ pub struct Shard {
     pub(super) signer: Signer,
     pub(super) vacate: mpsc::UnboundedSender<(SessionId, PlayerId)>,
     pub(super) meters: Meters,
+    time_is_stale_at: Instant,
+    alarm: Alarm,
     poll: Poll,
 }
 
@@ -51,9 +54,9 @@ impl Shard {
         settings: Arc<Settings>,
         signer: Signer,
         vacate: mpsc::UnboundedSender<(SessionId, PlayerId)>,
-    ) -> io::Result<(Self, Waker)> {
+    ) -> io::Result<(Self, Arc<Waker>)> {
         let poll = Poll::new()?;
-        let waker = Waker::new(poll.registry(), WAKER)?;
+        let waker = Arc::new(Waker::new(poll.registry(), WAKER)?);
         let shard = Self {
             player_rate: Rate::per_second(settings.inputs_per_second),
             screen_rate: Rate::per_second(settings.inputs_per_second * SCREEN_RATE_FACTOR),
@@ -62,9 +65,11 @@ impl Shard {
             room_slots: HashMap::new(),
             unread: Vec::new(),
             time: Timestamp::now(),
+            time_is_stale_at: Instant::now(),
             signer,
             vacate,
             meters: Meters::new(number),
+            alarm: Alarm::start(waker.clone()),
             poll,
         };
         Ok((shard, waker))
@@ -97,16 +102,17 @@ impl Shard {
     }
 
     fn wait(&mut self, events: &mut Events, has_jobs: bool) {
-        let timeout = if has_jobs || !self.unread.is_empty() {
-            Some(Duration::ZERO)
-        } else {
-            self.sockets.next_deadline().map(|at| at - self.sockets.now)
-        };
+        self.alarm.set(self.sockets.next_deadline());
+        let timeout = (has_jobs || !self.unread.is_empty()).then_some(Duration::ZERO);
         if let Err(error) = self.poll.poll(events, timeout) {
             assert_eq!(error.kind(), ErrorKind::Interrupted, "the poll is open and valid");
         }
         self.sockets.now = Instant::now();
-        self.time = Timestamp::now();
+        // It dates a room's activity, which need not be exact.
+        if self.sockets.now >= self.time_is_stale_at {
+            self.time = Timestamp::now();
+            self.time_is_stale_at = self.sockets.now + Duration::from_millis(1);
+        }
     }
 
     /// Whether jobs may remain.

@@ -1,0 +1,43 @@
+//! Wakes a relay thread when a timer is due.
+//!
+//! A timeout on each wait would have the kernel set and cancel a timer for every input.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use mio::Waker;
+use tokio::sync::watch;
+
+pub struct Alarm {
+    set_for: Option<Instant>,
+    ringer: watch::Sender<Option<Instant>>,
+}
+
+impl Alarm {
+    pub fn start(waker: Arc<Waker>) -> Self {
+        let (ringer, mut times) = watch::channel(None);
+        tokio::spawn(async move {
+            loop {
+                let time: Option<Instant> = *times.borrow_and_update();
+                let ring = async {
+                    if let Some(time) = time {
+                        tokio::time::sleep_until(time.into()).await;
+                        let _ = waker.wake();
+                    }
+                    std::future::pending().await
+                };
+                tokio::select! {
+                    () = ring => {}
+                    changed = times.changed() => if changed.is_err() { return },
+                }
+            }
+        });
+        Self { set_for: None, ringer }
+    }
+
+    pub fn set(&mut self, time: Option<Instant>) {
+        if std::mem::replace(&mut self.set_for, time) != time {
+            self.ringer.send_replace(time);
+        }
+    }
+}
