@@ -10,6 +10,7 @@ mod config;
 mod games;
 mod http;
 mod ids;
+mod media;
 mod metrics;
 mod random;
 mod rate;

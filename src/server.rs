@@ -14,6 +14,7 @@ use tokio_util::sync::CancellationToken;
 use crate::auth::{Authenticator, Signer};
 use crate::config::Settings;
 use crate::http::{self, BaseUrl, Site};
+use crate::media::Port;
 use crate::store::{self, Db};
 use crate::{cast, games, metrics, stream};
 
@@ -25,6 +26,7 @@ pub struct Server {
     pub address: SocketAddr,
     signer: Signer,
     listener: TcpListener,
+    port: Arc<Port>,
 }
 
 impl Server {
@@ -32,8 +34,7 @@ impl Server {
         settings.check()?;
         raise_open_file_limit();
         let settings = Arc::new(settings);
-        let listener =
-            http::bind(settings.listen).context("choose another address with --listen")?;
+        let (listener, port) = bind(&settings)?;
         if let Some(address) = settings.metrics_listen {
             let listener =
                 http::bind(address).context("choose another address with --metrics-listen")?;
@@ -49,10 +50,12 @@ impl Server {
         let address = listener.local_addr()?;
         let db = store::open(&settings.storage.data_dir).await?;
         let signer = Signer::load(&db).await?;
-        let streams = stream::Streams::start(db.clone(), signer.clone(), settings.clone()).await?;
+        let streams =
+            stream::Streams::start(db.clone(), signer.clone(), settings.clone(), port.clone())
+                .await?;
         let cloud = cast::Cloud::new(streams.clone(), reachable(address));
         let sessions = cast::Sessions::start(db.clone(), signer.clone(), settings.clone(), cloud)?;
-        Ok(Self { db, sessions, streams, settings, address, signer, listener })
+        Ok(Self { db, sessions, streams, settings, address, signer, listener, port })
     }
 
     /// The broker as a program on this machine reaches it.
@@ -66,22 +69,53 @@ impl Server {
             .nest("/cast", cast::api_routes(self.sessions.clone()))
             .nest("/stream", stream::api_routes(self.streams.clone()))
             .layer(middleware::from_fn_with_state(self.db.clone(), games::cors::apply))
-            .layer(Extension(Authenticator::new(self.db.clone(), self.signer.clone())));
+            .layer(Extension(Authenticator::new(self.db.clone(), self.signer.clone())))
+            .nest("/stream", stream::whep_routes(self.streams.clone()));
         let routes = Router::new()
             .route("/healthz", get(async || Json(json!({ "status": "ok" }))))
             .nest("/api/v1", api)
             .merge(cast::page_routes())
             .merge(http::assets::routes())
             .merge(extra);
+        let port = self.port.clone();
         let site = Site {
             public_url: self.settings.public_url.clone(),
             listening_url: self.local_url(),
             trusted_proxies: self.settings.trusted_proxies.clone(),
+            takes_ice: Some(Box::new(move |stream| port.adopt(stream))),
         };
         tracing::info!("listening on {}", self.address);
         http::serve(self.listener, site, routes, shutdown).await;
         tokio::join!(self.sessions.shut_down(), self.streams.shut_down());
         self.db.close().await;
+    }
+}
+
+/// HTTP's listener, and the media port, which has the same address unless it is given its own.
+fn bind(settings: &Settings) -> anyhow::Result<(TcpListener, Arc<Port>)> {
+    let mut tries_left = 20;
+    loop {
+        let listener =
+            http::bind(settings.listen).context("choose another address with --listen")?;
+        let own = settings.media.media_listen.filter(|address| *address != settings.listen);
+        let own = own
+            .map(http::bind)
+            .transpose()
+            .context("choose another address with --media-listen")?;
+        let address = own.as_ref().unwrap_or(&listener).local_addr()?;
+        match Port::bind(address, &settings.media.public_addresses) {
+            Ok(port) => {
+                if let Some(own) = own {
+                    tokio::spawn(port.clone().accept_forever(own));
+                }
+                return Ok((listener, port));
+            }
+            // The system chose a number that is free for TCP, with no thought of UDP.
+            Err(_) if settings.listen.port() == 0 && tries_left > 0 => tries_left -= 1,
+            Err(error) => anyhow::bail!(
+                "cannot take UDP on {address}: {error}; choose another with --media-listen"
+            ),
+        }
     }
 }
 

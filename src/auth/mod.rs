@@ -75,7 +75,7 @@ impl Authenticator {
     }
 }
 
-fn bearer(request: &Parts) -> ApiResult<&str> {
+pub fn bearer(request: &Parts) -> ApiResult<&str> {
     let Some(value) = request.headers.get(header::AUTHORIZATION) else {
         let message =
             "the Authorization header is missing; send `Authorization: Bearer <key or token>`";

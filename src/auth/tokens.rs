@@ -39,6 +39,14 @@ pub enum Grant {
     Viewer {
         session: SessionId,
     },
+    /// Watches a stream or a cloud cast by WHEP.
+    Watcher {
+        session: SessionId,
+    },
+    /// Publishes a native stream by WHIP, and receives its input.
+    Publisher {
+        session: SessionId,
+    },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -12,7 +12,7 @@ use crate::games::Game;
 use crate::http::{ApiError, ApiResult};
 use crate::ids::SessionId;
 use crate::renderer::{Controls, Screen};
-use crate::stream::{NewStream, RenderOptions, Stream, Streams};
+use crate::stream::{Content, NewStream, RenderOptions, Stream, Streams};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "render", rename_all = "lowercase", rename_all_fields = "camelCase")]
@@ -63,11 +63,14 @@ impl Cloud {
         let new = NewStream {
             tenant: session.tenant.clone(),
             creator: None,
-            url: session.options.game_url.clone(),
             options: render_options,
             initial_data: Some(session.data.clone()),
-            screen: Some(screen),
-            controls,
+            content: Content::Cast {
+                id: session.id,
+                url: session.options.game_url.clone(),
+                screen,
+                controls,
+            },
         };
         let stream = self.streams.create(game, new).await?;
         running.insert(session.id, stream.clone());

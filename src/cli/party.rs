@@ -104,6 +104,9 @@ impl Party {
 pub fn print_invitation(tv_url: &str, links: &Links) {
     println!("\nOpen the first link on the TV, and scan the code with each phone.\n");
     println!("  TV:    {tv_url}\n  Phone: {}\n", links.join_url);
+    if let Some(spectating) = &links.spectating {
+        println!("  Watch: {}\n", spectating.spectator_url);
+    }
     let Ok(code) = QrCode::new(&links.join_url) else {
         return;
     };

@@ -1,6 +1,7 @@
 //! Every setting, once, with its default and its limit. `docs/configuration.md` lists them.
 
 mod file;
+mod media;
 mod sources;
 
 use std::net::SocketAddr;
@@ -9,8 +10,8 @@ use std::time::Duration;
 
 use clap::{Args, value_parser};
 use ipnet::IpNet;
-use serde::{Deserialize, Deserializer, Serialize};
 
+pub use media::{Codec, IceServer, Media};
 pub use sources::parse;
 
 use crate::http::BaseUrl;
@@ -40,8 +41,8 @@ pub struct Settings {
     #[arg(long, value_name = "ADDR")]
     pub metrics_listen: Option<SocketAddr>,
 
-    /// A STUN server, such as stun:stun.example.com:3478, for peers behind NAT
-    #[arg(long = "ice-server", value_name = "URL", value_parser = stun_server)]
+    /// A STUN server to use besides the broker's own, such as stun:stun.example.com:3478
+    #[arg(long = "ice-server", value_name = "URL", value_parser = media::stun_server)]
     pub ice_servers: Vec<IceServer>,
 
     #[command(flatten)]
@@ -84,6 +85,9 @@ pub struct Settings {
 
     #[command(flatten, next_help_heading = "Streaming")]
     pub streaming: Streaming,
+
+    #[command(flatten, next_help_heading = "Media")]
+    pub media: Media,
 }
 
 #[derive(Args, Clone, Debug)]
@@ -135,6 +139,10 @@ impl Settings {
             self.socket_timeout > self.ping_interval,
             "--socket-timeout must be longer than --ping-interval, or quiet clients would be dropped"
         );
+        anyhow::ensure!(
+            self.media.turn_urls.is_empty() == self.media.turn_secret.is_none(),
+            "--turn-url and --turn-secret go together"
+        );
         Ok(())
     }
 }
@@ -154,35 +162,26 @@ pub fn cores() -> u32 {
     std::thread::available_parallelism().map_or(1, |count| count.get() as u32)
 }
 
-/// As `RTCPeerConnection` takes it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct IceServer {
-    #[serde(deserialize_with = "one_or_more")]
-    pub urls: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub username: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub credential: Option<String>,
-}
+/// A setting that no log or debug print shows.
+#[derive(Clone)]
+pub struct Secret(String);
 
-fn one_or_more<'de, D: Deserializer<'de>>(urls: D) -> Result<Vec<String>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a URL or a list of them")]
-    enum Urls {
-        One(String),
-        More(Vec<String>),
+impl Secret {
+    pub fn expose(&self) -> &str {
+        &self.0
     }
-    Ok(match Urls::deserialize(urls)? {
-        Urls::One(url) => vec![url],
-        Urls::More(urls) => urls,
-    })
 }
 
-fn stun_server(text: &str) -> Result<IceServer, &'static str> {
-    let host = text.strip_prefix("stun:").filter(|host| !host.contains(['/', '?', '@']));
-    host.and_then(|host| url::Url::parse(&format!("http://{host}")).ok())
-        .map(|_| IceServer { urls: vec![text.into()], username: None, credential: None })
-        .ok_or("expected stun:HOST or stun:HOST:PORT")
+impl From<String> for Secret {
+    fn from(text: String) -> Self {
+        Self(text)
+    }
+}
+
+impl std::fmt::Debug for Secret {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("(secret)")
+    }
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {

@@ -27,6 +27,11 @@ impl ApiError {
         Self::new(StatusCode::BAD_REQUEST, "invalid_body", message)
     }
 
+    pub fn missing(field: &str) -> Self {
+        let message = format!("{field} is required; add it to the body");
+        Self::new(StatusCode::BAD_REQUEST, "missing_fields", message)
+    }
+
     pub fn unauthorized(code: &'static str, message: impl Into<String>) -> Self {
         Self::new(StatusCode::UNAUTHORIZED, code, message)
     }
@@ -41,6 +46,14 @@ impl ApiError {
 
     pub fn conflict(code: &'static str, message: impl Into<String>) -> Self {
         Self::new(StatusCode::CONFLICT, code, message)
+    }
+
+    /// There is nothing to watch, but there may be soon.
+    pub fn not_yet(message: &str) -> Self {
+        Self {
+            retry_after: Some(Duration::from_secs(2)),
+            ..Self::conflict("not_streaming", message)
+        }
     }
 
     /// Also the answer for someone else's session, so that ids cannot be probed.

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use axum::body::Bytes;
 use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use http_body_util::{BodyExt, LengthLimitError, Limited};
@@ -21,22 +22,25 @@ impl<S: Sync, T: DeserializeOwned> FromRequest<S> for JsonBody<T> {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, _: &S) -> ApiResult<Self> {
-        let reading = Limited::new(request.into_body(), MAX_BODY_BYTES).collect();
-        let bytes = match tokio::time::timeout(BODY_TIMEOUT, reading).await {
-            Ok(Ok(body)) => body.to_bytes(),
-            Ok(Err(error)) if error.is::<LengthLimitError>() => {
-                let message = format!("the body is over {MAX_BODY_BYTES} bytes; send less");
-                return Err(ApiError::too_large(message));
-            }
-            Ok(Err(_)) => return Err(ApiError::invalid_body("the body was cut short; resend it")),
-            Err(_) => {
-                let message = format!("the body did not arrive within {BODY_TIMEOUT:?}");
-                return Err(ApiError::new(StatusCode::REQUEST_TIMEOUT, "timeout", message));
-            }
-        };
+        let bytes = read_body(request, MAX_BODY_BYTES).await?;
         let json = text::decode(&bytes)
             .ok_or_else(|| ApiError::invalid_body("the body is not UTF-8; send it as UTF-8"))?;
         parse_json(if json.trim().is_empty() { "{}" } else { &json }).map(Self)
+    }
+}
+
+pub async fn read_body(request: Request, max_bytes: usize) -> ApiResult<Bytes> {
+    let reading = Limited::new(request.into_body(), max_bytes).collect();
+    match tokio::time::timeout(BODY_TIMEOUT, reading).await {
+        Ok(Ok(body)) => Ok(body.to_bytes()),
+        Ok(Err(error)) if error.is::<LengthLimitError>() => {
+            Err(ApiError::too_large(format!("the body is over {max_bytes} bytes; send less")))
+        }
+        Ok(Err(_)) => Err(ApiError::invalid_body("the body was cut short; resend it")),
+        Err(_) => {
+            let message = format!("the body did not arrive within {BODY_TIMEOUT:?}");
+            Err(ApiError::new(StatusCode::REQUEST_TIMEOUT, "timeout", message))
+        }
     }
 }
 
@@ -61,10 +65,7 @@ fn explain(error: serde_path_to_error::Error<serde_json::Error>) -> ApiError {
         None => cause.starts_with("invalid type: null").then(|| path.clone()),
     };
     match missing {
-        Some(field) => {
-            let message = format!("{field} is required; add it to the body");
-            ApiError::new(StatusCode::BAD_REQUEST, "missing_fields", message)
-        }
+        Some(field) => ApiError::missing(&field),
         None => ApiError::invalid_body(format!("{path}: {}", text::excerpt(cause))),
     }
 }

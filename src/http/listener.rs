@@ -65,7 +65,7 @@ pub async fn serve(listener: TcpListener, site: Site, routes: Router, shutdown: 
     let _ = tokio::time::timeout(DRAIN_TIMEOUT, connections.wait()).await;
 }
 
-async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
+pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
     loop {
         match listener.accept().await {
             Ok(accepted) => return accepted,
@@ -87,6 +87,16 @@ async fn converse(
 ) {
     if stream.set_nodelay(true).is_err() {
         return;
+    }
+    if let Some(adopt) = &site.takes_ice {
+        // No HTTP request starts with a zero byte, and the length of a STUN request does.
+        let mut first = [0];
+        let peeking = tokio::time::timeout(HEADER_TIMEOUT, stream.peek(&mut first));
+        match shutdown.run_until_cancelled(peeking).await {
+            Some(Ok(Ok(1))) if first == [0] => return adopt(stream),
+            Some(Ok(Ok(1))) => {}
+            _ => return,
+        }
     }
     let service = service_fn(|mut request| {
         site.locate(&mut request, peer);

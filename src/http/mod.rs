@@ -9,6 +9,6 @@ mod site;
 
 pub use error::{ApiError, ApiResult};
 pub use guard::{Endpoint, Guard, Refusal};
-pub use json::{JsonBody, check_size, parse_json};
-pub use listener::{Stream, bind, serve};
+pub use json::{JsonBody, check_size, parse_json, read_body};
+pub use listener::{Stream, accept, bind, serve};
 pub use site::{BaseUrl, Client, Site};

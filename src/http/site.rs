@@ -7,6 +7,7 @@ use std::sync::Arc;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, Request, header};
 use ipnet::IpNet;
+use tokio::net::TcpStream;
 use url::Url;
 
 /// The URL at which a caller reaches the broker, with no trailing slash.
@@ -24,6 +25,13 @@ impl BaseUrl {
 
     pub fn socket(&self, path: &str) -> String {
         format!("ws{}{path}", &self.0["http".len()..])
+    }
+
+    pub fn host(&self) -> String {
+        Url::parse(&self.0)
+            .ok()
+            .and_then(|url| url.host_str().map(String::from))
+            .unwrap_or_default()
     }
 
     fn path(&self) -> &str {
@@ -66,12 +74,14 @@ pub struct Site {
     /// For a request with no usable `Host` header.
     pub listening_url: BaseUrl,
     pub trusted_proxies: Vec<IpNet>,
+    /// Takes the connections that speak ICE, which shares HTTP's port.
+    pub takes_ice: Option<Box<dyn Fn(TcpStream) + Send + Sync>>,
 }
 
 impl Site {
     /// With no proxy in front.
     pub fn at(listening_url: BaseUrl) -> Self {
-        Self { public_url: None, listening_url, trusted_proxies: Vec::new() }
+        Self { public_url: None, listening_url, trusted_proxies: Vec::new(), takes_ice: None }
     }
 
     /// Adds the [`Client`] and [`BaseUrl`] extensions, and drops a sub-path that a proxy left on.

@@ -3,6 +3,7 @@
 //! [`Order`] and [`Report`] are all that the rest of the broker knows of how capture is done.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::Context;
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,11 @@ pub const BINDING: &str = "reportToBroker";
 /// Names one peer connection.
 pub type PeerId = u64;
 
+pub fn new_peer_id() -> PeerId {
+    static LAST: AtomicU64 = AtomicU64::new(1);
+    LAST.fetch_add(1, Ordering::Relaxed)
+}
+
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Order<'a> {
@@ -27,6 +33,8 @@ pub enum Order<'a> {
     Connect {
         peer: PeerId,
         ice_servers: &'a [IceServer],
+        /// To the broker itself, so its bytes leave no machine and are not counted.
+        is_feed: bool,
     },
     Answer {
         peer: PeerId,

@@ -24,7 +24,7 @@ use serde_json::{Value, json};
 use tokio::sync::mpsc;
 use url::Url;
 
-pub use self::capture::{Measures, Order, PeerId, Report};
+pub use self::capture::{Measures, Order, PeerId, Report, new_peer_id};
 pub use self::input::{Controls, Input, Pads, Sender};
 pub use self::launch::Launcher;
 pub use self::picture::Picture;

@@ -1,36 +1,30 @@
-//! One task for each stream, which runs it from its renderer's start to its end.
+//! Runs a stream: it stands between the source, the viewers and the routes.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::FutureExt;
-use futures_util::future::{BoxFuture, Fuse};
+use futures_util::future::{BoxFuture, Fuse, FusedFuture};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use tokio::sync::{mpsc, oneshot};
+use tokio::time::{MissedTickBehavior, sleep_until};
 
-use super::frames::{ToViewer, ViewerFrame};
+use super::frames::{Outgoing, ToViewer, ViewerFrame};
+use super::life::Script;
+use super::links::Links;
+use super::meter::Meter;
 use super::options::{Applied, RenderOptions};
-use super::status::{Effective, Ending, Usage};
-use super::store;
+use super::source::Source;
+use super::status::Ending;
 use super::streams::{Stream, Streams};
 use super::viewers::{Viewer, Viewers};
 use crate::games::Game;
-use crate::renderer::{
-    Controls, Event, Input, Measures, Order, Pads, Page, PeerId, Picture, Place, Renderer, Report,
-    Sender,
-};
+use crate::http::{ApiError, ApiResult};
+use crate::media::OutletEvent;
+use crate::renderer::{Event, Input, Measures, Pads, PeerId, Picture, Report, Sender};
 
 const TICK: Duration = Duration::from_secs(1);
-/// The most usage that a killed broker fails to record.
-const METER_INTERVAL: Duration = Duration::from_secs(5);
-const LAST_MEASURE_TIMEOUT: Duration = Duration::from_secs(2);
-
-pub struct Script {
-    pub page: Page,
-    pub options: RenderOptions,
-    pub controls: Option<Controls>,
-}
 
 pub enum Command {
     Input(Input),
@@ -38,89 +32,83 @@ pub enum Command {
     Join(PeerId, Viewer),
     Frame(PeerId, ViewerFrame),
     Leave(PeerId),
+    AttachEngine(mpsc::Sender<Outgoing>),
+    Watch { peer: PeerId, offer: String, answer: oneshot::Sender<ApiResult<String>> },
+    Publish { peer: PeerId, offer: String, answer: oneshot::Sender<ApiResult<String>> },
+    Find(PeerId, oneshot::Sender<bool>),
 }
 
-struct Director {
+pub struct Director {
+    pub meter: Meter,
     streams: Arc<Streams>,
     stream: Arc<Stream>,
     options: RenderOptions,
     pads: Option<Pads>,
     viewers: Viewers,
-    started_at: Instant,
-    measures: Measures,
-    cpu: Duration,
-    metered: Usage,
-}
-
-pub async fn run(
-    streams: Arc<Streams>,
-    stream: Arc<Stream>,
-    Script { page, options, controls }: Script,
-    mut inbox: mpsc::Receiver<Command>,
-    place: Place,
-) {
-    let mut asked_to_end = stream.asked_to_end.subscribe();
-    let lifetime = streams.settings.streaming.stream_lifetime;
-    let mut director = Director {
-        streams,
-        stream,
-        options,
-        pads: controls.map(Pads::new),
-        viewers: Viewers::new(),
-        started_at: Instant::now(),
-        measures: Measures::default(),
-        cpu: Duration::ZERO,
-        metered: Usage::default(),
-    };
-    let mut renderer = None;
-    let performance = async {
-        let was_warm = director.streams.pool.has_warm();
-        let renderer = renderer.insert(director.streams.pool.take(&place).await?);
-        renderer.show(&page, director.picture()).await?;
-        director.streams.note_start(was_warm, director.started_at.elapsed());
-        director.direct(renderer, &mut inbox).await
-    };
-    let ending = tokio::select! {
-        outcome = performance => outcome.unwrap_or_else(|error| Ending::Failed(format!("{error:#}"))),
-        () = tokio::time::sleep(lifetime) => Ending::Expired,
-        Ok(asked) = asked_to_end.wait_for(Option::is_some) => asked.clone().unwrap_or(Ending::Terminated),
-    };
-    if let Some(mut renderer) = renderer {
-        let last = tokio::time::timeout(LAST_MEASURE_TIMEOUT, renderer.measure()).await;
-        director.note(&mut renderer, last.ok().flatten());
-        renderer.stop().await;
-    }
-    drop(place);
-    director.finish(ending).await;
+    links: Links,
+    outlet_events: mpsc::Receiver<(PeerId, OutletEvent)>,
 }
 
 impl Director {
-    fn picture(&self) -> Picture {
+    pub fn new(
+        streams: Arc<Streams>,
+        stream: Arc<Stream>,
+        script: &Script,
+        options: RenderOptions,
+    ) -> Self {
+        let (is_page, pads) = match script {
+            Script::Page { controls, .. } => (true, controls.clone().map(Pads::new)),
+            Script::Engine { .. } => (false, None),
+        };
+        let (links, outlet_events) =
+            Links::new(streams.port.clone(), streams.settings.clone(), is_page);
+        let viewers = Viewers::new(streams.settings.media.max_viewers as usize);
+        Self {
+            meter: Meter::start(),
+            streams,
+            stream,
+            options,
+            pads,
+            viewers,
+            links,
+            outlet_events,
+        }
+    }
+
+    pub fn picture(&self) -> Picture {
         self.options.picture(self.streams.settings.streaming.pixel_rate())
     }
 
-    async fn direct(
+    pub async fn direct(
         &mut self,
-        renderer: &mut Renderer,
+        source: &mut Source,
         inbox: &mut mpsc::Receiver<Command>,
     ) -> anyhow::Result<Ending> {
-        self.viewers = Viewers::new();
+        self.viewers.begin_waiting();
         self.stream.status.send_modify(|status| status.is_ready = true);
         let mut ticks = tokio::time::interval(TICK);
-        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let mut measuring: Fuse<BoxFuture<_>> = Fuse::terminated();
         loop {
+            let detour_at = self.links.detour_due_at();
             tokio::select! {
-                event = renderer.next_event() => self.handle_event(renderer, event?),
-                Some(command) = inbox.recv() => self.handle_command(renderer, command).await?,
-                figures = &mut measuring => self.note(renderer, figures),
+                event = source.next_event() => self.handle_event(source, event?)?,
+                Some(command) = inbox.recv() => self.handle_command(source, command).await?,
+                Some((peer, event)) = self.outlet_events.recv() => self.handle_outlet(source, peer, event),
+                figures = &mut measuring => self.note(source, figures),
+                () = async { sleep_until(detour_at.unwrap_or_else(Instant::now).into()).await }, if detour_at.is_some() => {
+                    if let Some((peer, frames)) = self.links.open_detour() {
+                        frames.iter().for_each(|frame| self.viewers.send(peer, frame));
+                    }
+                }
                 _ = ticks.tick() => {
-                    renderer.handle_tick(Instant::now())?;
-                    if let Some(ending) = self.handle_tick().await {
+                    source.handle_tick(Instant::now())?;
+                    self.links.adjust_feed(source);
+                    if let Some(ending) = self.check_life().await {
                         return Ok(ending);
                     }
-                    if futures_util::future::FusedFuture::is_terminated(&measuring) {
-                        measuring = renderer.measure().boxed().fuse();
+                    if measuring.is_terminated() {
+                        measuring = source.measure().fuse();
                     }
                 }
             }
@@ -129,174 +117,208 @@ impl Director {
 
     async fn handle_command(
         &mut self,
-        renderer: &mut Renderer,
+        source: &mut Source,
         command: Command,
     ) -> anyhow::Result<()> {
         match command {
-            Command::Input(input) => renderer.handle_input(Sender::Rest, input, 1.0),
+            Command::Input(input) => drop(source.handle_input(Sender::Rest, input, 1.0)),
+            Command::Frame(peer, frame) if self.viewers.has(peer) => {
+                self.handle_frame(source, peer, frame)?
+            }
+            Command::Frame(..) => {}
             Command::Update { options, scene, done } => {
                 self.options = self.options.with(&options);
-                renderer.set_picture(self.picture()).await?;
-                if let Some(scene) = scene {
-                    renderer.set_scene(&scene);
-                }
-                self.publish();
+                source.update(self.picture(), scene).await?;
+                self.publish_status();
                 let _ = done.send(());
             }
             Command::Join(peer, viewer) => {
                 if let Some(older) = self.viewers.replace(&viewer) {
-                    self.leave(renderer, older);
+                    self.leave(source, older);
                 }
                 if self.viewers.add(peer, viewer) {
-                    renderer.order(&Order::Connect {
-                        peer,
-                        ice_servers: &self.streams.settings.ice_servers,
-                    });
+                    self.connect(source, peer)?;
                 }
-                self.publish();
             }
-            Command::Frame(peer, frame) if self.viewers.has(peer) => {
-                self.handle_frame(renderer, peer, frame)
+            Command::Leave(peer) => self.leave(source, peer),
+            Command::AttachEngine(outbox) => {
+                if let Source::Engine(engine) = source {
+                    engine.attach(outbox);
+                }
             }
-            Command::Frame(..) => {}
-            Command::Leave(peer) => self.leave(renderer, peer),
+            Command::Watch { peer, offer, answer } => {
+                drop(answer.send(self.watch(source, peer, &offer)))
+            }
+            Command::Publish { peer, offer, answer } => {
+                let _ = answer.send(self.links.publish(peer, &offer));
+                for waiting in
+                    self.viewers.all().filter(|&it| !self.links.has(it)).collect::<Vec<_>>()
+                {
+                    self.connect(source, waiting)?;
+                }
+            }
+            Command::Find(peer, found) => drop(found.send(self.links.has(peer))),
         }
         Ok(())
     }
 
-    fn handle_frame(&mut self, renderer: &mut Renderer, peer: PeerId, frame: ViewerFrame) {
+    fn handle_frame(
+        &mut self,
+        source: &mut Source,
+        peer: PeerId,
+        frame: ViewerFrame,
+    ) -> anyhow::Result<()> {
         match frame {
-            ViewerFrame::Answer(sdp) => renderer.order(&Order::Answer { peer, sdp: &sdp }),
+            ViewerFrame::Answer(sdp) => self.links.handle_answer(source, peer, sdp),
             ViewerFrame::Candidate(candidate) => {
-                renderer.order(&Order::Candidate { peer, candidate: &candidate })
+                self.links.handle_candidate(source, peer, &candidate)
             }
-            ViewerFrame::Restart => renderer.order(&Order::Restart { peer }),
-            ViewerFrame::Visibility(visible) => {
-                renderer.order(&Order::SetVisible { peer, visible })
-            }
-            ViewerFrame::Input(input) => {
-                renderer.handle_input(Sender::Viewer(peer), input, self.scale(peer))
-            }
+            ViewerFrame::Restart => self.connect(source, peer)?,
+            ViewerFrame::Visibility(visible) => self.links.set_visible(source, peer, visible),
+            ViewerFrame::Input(input) => self.handle_input(source, peer, Ok(input)),
         }
+        Ok(())
     }
 
-    fn handle_event(&mut self, renderer: &mut Renderer, event: Event) {
-        let report = match event {
-            Event::PointerLock(locked) => return self.viewers.set_pointer_lock(locked),
-            Event::Capture(report) => report,
-        };
-        match report {
-            Report::Signal { peer, frame } => self.viewers.send(peer, &frame),
-            Report::Refused { peer, message } => {
-                self.viewers.send(peer, &ToViewer::Warning { message: &message })
+    fn handle_event(&mut self, source: &mut Source, event: Event) -> anyhow::Result<()> {
+        match event {
+            Event::PointerLock(locked) => self.viewers.set_pointer_lock(locked),
+            Event::Capture(Report::Signal { peer, frame }) => {
+                self.links.handle_signal(source, peer, &frame)?;
+                self.viewers.send(peer, &frame);
             }
-            Report::Input { peer, text } if self.viewers.has(peer) => match Input::parse(&text) {
-                Ok(input) => renderer.handle_input(Sender::Viewer(peer), input, self.scale(peer)),
-                Err(error) => {
-                    self.viewers.send(peer, &ToViewer::Warning { message: &error.message })
-                }
-            },
-            Report::Connection { peer, connected } => {
-                if self.viewers.set_connected(peer, connected) && !connected {
-                    renderer.handle_input(Sender::Viewer(peer), Input::RELEASE, 1.0);
-                }
-                self.publish();
+            Event::Capture(Report::Refused { peer, message }) => self.viewers.warn(peer, &message),
+            Event::Capture(Report::Input { peer, text }) => {
+                self.handle_input(source, peer, Input::parse(&text))
             }
-            Report::PlayerInput { from, slot, input_type, input_data } => {
+            Event::Capture(Report::Connection { peer, connected }) => {
+                self.handle_connection(source, peer, connected)
+            }
+            Event::Capture(Report::Lobby { players, visible }) => {
+                self.viewers.set_lobby(&ToViewer::Lobby { players, visible })
+            }
+            Event::Capture(Report::PlayerInput { from, slot, input_type, input_data }) => {
                 let pads = self.pads.as_mut().zip(slot);
                 let mapped =
                     pads.and_then(|(pads, slot)| pads.translate(slot, &input_type, &input_data));
-                let as_event = || {
-                    vec![Input::custom(
-                        &json!({ "type": input_type, "data": input_data, "from": from }),
-                    )]
-                };
-                for input in mapped.unwrap_or_else(as_event) {
-                    renderer.handle_input(slot.map_or(Sender::Rest, Sender::Slot), input, 1.0);
+                let whole = || json!({ "type": input_type, "data": input_data, "from": from });
+                for input in mapped.unwrap_or_else(|| vec![Input::custom(&whole())]) {
+                    source.handle_input(slot.map_or(Sender::Rest, Sender::Slot), input, 1.0);
                 }
             }
-            Report::Lobby { players, visible } => {
-                self.viewers.set_lobby(&ToViewer::Lobby { players, visible })
+            Event::Capture(_) => {}
+        }
+        Ok(())
+    }
+
+    fn handle_outlet(&mut self, source: &mut Source, peer: PeerId, event: OutletEvent) {
+        match event {
+            OutletEvent::Connected(is_connected) => {
+                self.handle_connection(source, peer, is_connected)
             }
-            _ => {}
+            OutletEvent::Input(text) => self.handle_input(source, peer, Input::parse(&text)),
+            OutletEvent::Refused(message) => self.viewers.warn(peer, &message),
+            OutletEvent::Closed => {
+                self.viewers.tell(peer, Outgoing::MediaLost);
+                self.leave(source, peer);
+            }
         }
     }
 
-    fn leave(&mut self, renderer: &mut Renderer, peer: PeerId) {
-        if self.viewers.remove(peer) {
-            renderer.handle_input(Sender::Viewer(peer), Input::RELEASE, 1.0);
-            renderer.order(&Order::Disconnect { peer });
-            self.publish();
+    fn handle_input(&mut self, source: &mut Source, peer: PeerId, input: ApiResult<Input>) {
+        match input {
+            Ok(input) if self.viewers.has(peer) => {
+                if !source.handle_input(Sender::Viewer(peer), input, self.scale(peer)) {
+                    self.viewers
+                        .warn(peer, "the input was dropped: the stream's engine is not taking any");
+                }
+            }
+            Ok(_) => {}
+            Err(error) => self.viewers.warn(peer, &error.message),
+        }
+    }
+
+    fn handle_connection(&mut self, source: &mut Source, peer: PeerId, is_connected: bool) {
+        self.links.handle_connection(peer, is_connected);
+        if self.viewers.set_connected(peer, is_connected) && !is_connected {
+            self.release(source, peer);
+        }
+        self.publish_status();
+    }
+
+    fn connect(&mut self, source: &Source, peer: PeerId) -> anyhow::Result<()> {
+        if let Some(offer) = self.links.connect(source, peer)? {
+            self.viewers.send(peer, &offer);
+        }
+        self.publish_status();
+        Ok(())
+    }
+
+    fn watch(&mut self, source: &Source, peer: PeerId, offer: &str) -> ApiResult<String> {
+        if self.viewers.is_full() {
+            let message = "the stream has all the viewers that --max-viewers allows";
+            return Err(ApiError::unavailable(
+                "too_many_viewers",
+                message,
+                Duration::from_secs(10),
+            ));
+        }
+        let answer = self.links.watch(source, peer, offer)?;
+        self.viewers.add(peer, Viewer::watcher());
+        self.publish_status();
+        Ok(answer)
+    }
+
+    fn leave(&mut self, source: &mut Source, peer: PeerId) {
+        self.release(source, peer);
+        self.viewers.remove(peer);
+        self.links.disconnect(source, peer);
+        self.publish_status();
+    }
+
+    fn release(&self, source: &mut Source, peer: PeerId) {
+        if self.viewers.is_player(peer) {
+            source.handle_input(Sender::Viewer(peer), Input::release(), 1.0);
         }
     }
 
     /// A viewer's positions are in the picture that it gets, which the encoder may have shrunk.
     fn scale(&self, peer: PeerId) -> f64 {
         let picture = self.picture();
-        let sent = self.measures.widths.iter().find(|&&(id, width)| id == peer && width > 0);
-        sent.filter(|_| picture.may_shrink)
-            .map_or(1.0, |&(_, width)| f64::from(picture.width) / f64::from(width))
+        let widths = self.meter.page.iter().flat_map(|(measures, _)| &measures.widths);
+        let mut sent =
+            widths.filter(|&&(id, width)| Some(id) == self.links.encoder_of(peer) && width > 0);
+        sent.next()
+            .filter(|_| picture.may_shrink)
+            .map_or(1.0, |it| f64::from(picture.width) / f64::from(it.1))
     }
 
-    async fn handle_tick(&mut self) -> Option<Ending> {
+    async fn check_life(&mut self) -> Option<Ending> {
         if self.viewers.absent_for() >= self.streams.settings.streaming.stream_abandon {
             return Some(Ending::Abandoned);
         }
-        if self.usage().since(self.metered).render_ms < METER_INTERVAL.as_millis() as i64 {
-            return None;
-        }
-        self.meter(None).await;
+        self.meter.is_due().then_some(())?;
+        self.meter.store(&self.streams.db, &self.stream, None).await;
         let tenant = &self.stream.owner.tenant;
         let game = Game::load(&self.streams.db, &tenant.game_id).await.ok()?;
         self.streams.is_over_budget(&game, tenant).await.ok()?.then_some(Ending::OverBudget)
     }
 
-    fn note(&mut self, renderer: &mut Renderer, figures: Option<(Measures, Value)>) {
-        if let Some((measures, processes)) = figures {
-            self.measures = measures;
-            self.cpu = renderer.total_cpu(&processes);
+    pub fn note(&mut self, source: &mut Source, figures: Option<(Measures, Value)>) {
+        if let (Source::Page(renderer), Some((measures, processes))) = (source, figures) {
+            self.meter.page = Some((measures, renderer.total_cpu(&processes)));
         }
-        self.publish();
+        self.meter.note_hub(self.links.hub.totals());
+        self.publish_status();
     }
 
-    fn usage(&self) -> Usage {
-        Usage::new(self.started_at.elapsed(), self.cpu, self.measures.bytes_sent)
-    }
-
-    fn publish(&self) {
+    fn publish_status(&self) {
         self.stream.status.send_modify(|status| {
             status.viewers = self.viewers.count();
             status.is_streaming = self.viewers.is_any_connected();
-            status.usage = self.usage();
+            status.usage = self.meter.usage();
             status.applied = Some(Applied::new(&self.options, self.picture()));
-            status.effective = Effective {
-                actual_fps: (self.measures.fps * 10.0).round() / 10.0,
-                actual_bitrate: self.measures.bitrate,
-            };
-        });
-    }
-
-    /// What cannot be stored now is added the next time.
-    async fn meter(&mut self, ending: Option<&Ending>) {
-        let (usage, Stream { id, owner, .. }) = (self.usage(), &*self.stream);
-        match store::meter(&self.streams.db, *id, &owner.tenant, usage.since(self.metered), ending)
-            .await
-        {
-            Ok(()) => self.metered = usage,
-            Err(error) => tracing::warn!(%error, stream = %id, "usage was not recorded"),
-        }
-    }
-
-    async fn finish(mut self, ending: Ending) {
-        self.meter(Some(&ending)).await;
-        let Stream { id, owner, status, .. } = &*self.stream;
-        let (game, reason) = (&owner.tenant.game_id, ending.reason());
-        tracing::info!(stream = %id, game, reason, cause = ending.failure(), "a stream ended");
-        self.streams.running.remove(id);
-        status.send_replace(super::status::Status {
-            usage: self.metered,
-            ending: Some(ending),
-            ..Default::default()
+            status.effective = self.meter.effective();
         });
     }
 }

@@ -25,6 +25,8 @@ pub enum Outgoing {
     Frame(String),
     Replaced,
     NoRoom,
+    /// Its peer connection is over. A new socket brings a new one.
+    MediaLost,
 }
 
 pub enum ViewerFrame {

@@ -1,16 +1,23 @@
 //! Stream sessions: one renderer, and the viewers who watch and steer it.
 
 mod director;
+mod engine;
 mod frames;
+mod life;
+mod links;
+mod meter;
 mod options;
 mod routes;
 mod signaling;
+mod source;
 mod status;
 mod store;
 mod streams;
 mod viewers;
+mod whep;
 
 pub use options::{Fps, RenderOptions, Resolution, Zoom};
 pub use routes::{Access, api_routes};
 pub use store::usage_by_month;
-pub use streams::{NewStream, Stream, Streams};
+pub use streams::{Content, NewStream, Stream, Streams};
+pub use whep::routes as whep_routes;

@@ -1,7 +1,6 @@
 //! The routes under `/api/v1/stream`.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::extract::State;
 use axum::routing::{get, post};
@@ -9,7 +8,6 @@ use axum::{Extension, Json, Router};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
-use tokio::sync::mpsc::error::TrySendError;
 use tokio::sync::oneshot;
 
 use super::director::Command;
@@ -17,7 +15,7 @@ use super::options::RenderOptions;
 use super::signaling;
 use super::status::Ending;
 use super::store::{self, Record};
-use super::streams::{NewStream, Stream, Streams};
+use super::streams::{Content, NewStream, Stream, Streams};
 use crate::auth::{Caller, Grant, KeyHolder};
 use crate::clock::Timestamp;
 use crate::config::IceServer;
@@ -25,6 +23,7 @@ use crate::games::Game;
 use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, check_size, parse_json};
 use crate::ids::SessionId;
 use crate::renderer::Input;
+use crate::store::RETENTION;
 
 const MAX_DATA_BYTES: usize = 256 * 1024;
 const MAX_ICE_SERVERS: usize = 16;
@@ -35,7 +34,7 @@ pub fn api_routes(streams: Arc<Streams>) -> Router {
     Router::new()
         .route("/session", post(create))
         .route("/session/{id}", get(read).patch(update).delete(terminate))
-        .route("/session/{id}/input", post(input))
+        .route("/session/{id}/input", post(input).get(signaling::open))
         .route("/session/{id}/signaling", get(signaling::open))
         .route("/token", post(token))
         .route("/usage", get(usage))
@@ -56,7 +55,7 @@ impl Access {
         Self {
             signaling_url: base
                 .socket(&format!("/api/v1/stream/session/{}/signaling?ticket={ticket}", stream.id)),
-            ice_servers: streams.settings.ice_servers.clone(),
+            ice_servers: streams.ice_servers(stream, base),
         }
     }
 }
@@ -64,10 +63,18 @@ impl Access {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Create {
-    render_url: String,
+    render_url: Option<String>,
+    renderer: Option<Renderer>,
     render_options: Option<RenderOptions>,
     initial_data: Option<Box<RawValue>>,
     web_rtc_config: Option<WebRtcConfig>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Renderer {
+    Chromium,
+    Native,
 }
 
 #[derive(Default, Deserialize)]
@@ -92,7 +99,18 @@ async fn create(
         }
     };
     let game = Game::load(&streams.db, &tenant.game_id).await?;
-    let url = game.own_url("renderUrl", &request.render_url)?;
+    let content = match (&request.renderer, &request.render_url) {
+        (Some(Renderer::Native), _) if creator.is_none() => Content::Engine,
+        (Some(Renderer::Native), _) => {
+            return Err(ApiError::forbidden(
+                "forbidden",
+                "only the game's key creates a native stream",
+            ));
+        }
+        (_, Some(url)) => Content::Page(game.own_url("renderUrl", url)?),
+        (_, None) => return Err(ApiError::missing("renderUrl")),
+    };
+    let is_native = matches!(content, Content::Engine);
     let Create { initial_data, render_options, web_rtc_config, .. } = request;
     check_size("initialData", initial_data.as_deref().unwrap_or(RawValue::NULL), MAX_DATA_BYTES)?;
     let own_servers = web_rtc_config.unwrap_or_default().ice_servers.unwrap_or_default();
@@ -102,13 +120,12 @@ async fn create(
         )));
     }
     let options = render_options.unwrap_or_default();
-    let new =
-        NewStream { tenant, creator, url, options, initial_data, screen: None, controls: None };
+    let new = NewStream { tenant, creator, options, initial_data, content };
     let stream = streams.create(&game, new).await?;
     // The client's own servers are for its viewer. The renderer is never pointed at them.
     let Access { signaling_url, ice_servers } = Access::new(&streams, &stream, &base);
     let region = &streams.settings.streaming.region;
-    Ok(Json(json!({
+    let mut reply = json!({
         "sessionId": stream.id,
         "status": "initializing",
         "rendererId": format!("{region}-{}", &stream.id.to_string()[..8]),
@@ -117,8 +134,17 @@ async fn create(
         "estimatedStartTime": stream.expected_start.as_millis(),
         "region": region,
         "sessionToken": streams.token(&stream, Grant::Stream { session: stream.id }),
+        "whepUrl": streams.whep_url(stream.id, streams.expiry(&stream) + RETENTION, &base),
         "applied": stream.status.borrow().applied,
-    })))
+    });
+    if is_native {
+        let ticket = streams.token(&stream, Grant::Publisher { session: stream.id });
+        let path = |name| format!("/api/v1/stream/session/{}/{name}?ticket={ticket}", stream.id);
+        reply["whipUrl"] = base.page(&path("whip")).into();
+        reply["inputUrl"] = base.socket(&path("input")).into();
+        reply["estimatedStartTime"] = 0.into();
+    }
+    Ok(Json(reply))
 }
 
 /// Finds a stream that the caller controls.
@@ -137,10 +163,6 @@ async fn admit(
     controls.then_some(found).ok_or_else(ApiError::session_not_found)
 }
 
-fn ended(ending: &Ending) -> ApiError {
-    ApiError::session_ended(ending.failure().unwrap_or(ending.reason()))
-}
-
 async fn command(
     streams: &Streams,
     caller: &Caller,
@@ -148,16 +170,9 @@ async fn command(
     command: Command,
 ) -> ApiResult<Arc<Stream>> {
     let (record, stream) = admit(streams, caller, id).await?;
-    let stream =
-        stream.ok_or_else(|| ended(&record.status.ending.unwrap_or(Ending::Interrupted)))?;
-    match stream.commands.try_send(command) {
-        Ok(()) => Ok(stream),
-        Err(TrySendError::Closed(_)) => Err(ended(&stream.ending().await)),
-        Err(TrySendError::Full(_)) => {
-            let message = "the renderer has too much input waiting; slow down";
-            Err(ApiError::too_many("rate_limited", message, Duration::from_secs(1)))
-        }
-    }
+    let stream = stream.ok_or(record.status.ending.unwrap_or(Ending::Interrupted))?;
+    stream.command(command).await?;
+    Ok(stream)
 }
 
 #[derive(Deserialize)]
@@ -196,10 +211,7 @@ async fn update(
     let (done, finished) = oneshot::channel();
     let update = Command::Update { options: render_options.unwrap_or_default(), scene, done };
     let stream = command(&streams, &caller, id, update).await?;
-    tokio::select! {
-        Ok(()) = finished => {}
-        ending = stream.ending() => return Err(ended(&ending)),
-    }
+    stream.answer(finished).await?;
     let status = stream.status.borrow();
     Ok(Json(json!({ "accepted": true, "applied": status.applied, "effective": status.effective })))
 }

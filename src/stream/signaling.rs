@@ -1,7 +1,6 @@
-//! A viewer's socket.
+//! A viewer's socket, or a native engine's.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use axum::extract::ws::rejection::WebSocketUpgradeRejection;
@@ -17,17 +16,17 @@ use super::director::Command;
 use super::frames::{self, Incoming, Outgoing, ToViewer};
 use super::status::Ending;
 use super::streams::{Stream, Streams};
-use super::viewers::{MAX_VIEWERS, Viewer};
+use super::viewers::Viewer;
 use crate::auth::Grant;
 use crate::config::Settings;
 use crate::http::ApiResult;
 use crate::ids::SessionId;
 use crate::rate::{Bucket, Rate};
-use crate::renderer::PeerId;
+use crate::renderer::{PeerId, new_peer_id};
 use crate::websocket::handshake;
 
 const MAX_FRAME_BYTES: usize = 128 * 1024;
-const MAX_WAITING_FRAMES: usize = 256;
+const MAX_WAITING_FRAMES: usize = 1024;
 const WRITE_TIMEOUT: Duration = Duration::from_secs(10);
 const LINGER: Duration = Duration::from_secs(2);
 const FRAME_RATE: Rate = Rate::new(Duration::from_millis(1), 2000);
@@ -58,7 +57,7 @@ impl Farewell {
     fn no_room() -> Self {
         Self::error(
             "too_many_viewers",
-            &format!("a stream has at most {MAX_VIEWERS} viewers"),
+            "the stream has all the viewers that --max-viewers allows",
             4429,
         )
     }
@@ -82,7 +81,9 @@ pub async fn open(
     };
     upgrade.max_frame_size(MAX_FRAME_BYTES).on_upgrade(async move |mut socket| {
         let Farewell(frame, code) = match admit(&streams, id, asked.ticket.as_deref()).await {
-            Ok(stream) => watch(&mut socket, &stream, asked.viewer, &streams.settings).await,
+            Ok((stream, is_engine)) => {
+                attend(&mut socket, &stream, is_engine, asked.viewer, &streams.settings).await
+            }
             Err(farewell) => farewell,
         };
         let close = Message::Close(Some(CloseFrame { code, reason: "".into() }));
@@ -96,13 +97,15 @@ pub async fn open(
     })
 }
 
+/// Also says whether the ticket is an engine's.
 async fn admit(
     streams: &Streams,
     id: ApiResult<SessionId>,
     ticket: Option<&str>,
-) -> Result<Arc<Stream>, Farewell> {
-    let session = match (streams.signer.verify(ticket.unwrap_or("")), id) {
-        (Ok(Grant::Viewer { session }), Ok(id)) if session == id => session,
+) -> Result<(Arc<Stream>, bool), Farewell> {
+    let (session, is_engine) = match (streams.signer.verify(ticket.unwrap_or("")), id) {
+        (Ok(Grant::Viewer { session }), Ok(id)) if session == id => (session, false),
+        (Ok(Grant::Publisher { session }), Ok(id)) if session == id => (session, true),
         _ => {
             return Err(Farewell::error(
                 "invalid_auth",
@@ -112,7 +115,7 @@ async fn admit(
         }
     };
     match streams.find(session).await {
-        Ok((_, Some(stream))) => Ok(stream),
+        Ok((_, Some(stream))) => Ok((stream, is_engine)),
         Ok((record, None)) => {
             Err(Farewell::ended(&record.status.ending.unwrap_or(Ending::Interrupted)))
         }
@@ -123,21 +126,24 @@ async fn admit(
     }
 }
 
-async fn watch(
+async fn attend(
     socket: &mut WebSocket,
     stream: &Stream,
+    is_engine: bool,
     name: Option<String>,
     settings: &Settings,
 ) -> Farewell {
-    static LAST_PEER: AtomicU64 = AtomicU64::new(1);
     let Ok(_place) = stream.sockets.try_acquire() else {
         return Farewell::no_room();
     };
-    let peer = LAST_PEER.fetch_add(1, Ordering::Relaxed);
+    let peer = new_peer_id();
     let (outbox, outgoing) = mpsc::channel(MAX_WAITING_FRAMES);
     // Held here too, so that the stream's end is heard with its reason and not as a closed channel.
-    let viewer = Viewer { name, outbox: outbox.clone(), is_connected: false };
-    let _ = stream.commands.send(Command::Join(peer, viewer)).await;
+    let arrival = match is_engine {
+        true => Command::AttachEngine(outbox.clone()),
+        false => Command::Join(peer, Viewer::player(name, outbox.clone())),
+    };
+    let _ = stream.commands.send(arrival).await;
     let farewell = tokio::select! {
         ending = stream.ending() => Farewell::ended(&ending),
         farewell = converse(socket, stream, peer, outgoing, settings) => farewell,
@@ -162,6 +168,7 @@ async fn converse(
             Some(next) = outgoing.recv() => match next {
                 Outgoing::Frame(text) => Message::text(text),
                 Outgoing::Replaced => return Farewell(None, 4409),
+                Outgoing::MediaLost => return Farewell(None, 4002),
                 Outgoing::NoRoom => return Farewell::no_room(),
             },
             _ = pings.tick() => match heard_at.elapsed() > settings.socket_timeout {

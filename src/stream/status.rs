@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use super::options::Applied;
+use crate::http::ApiError;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ending {
@@ -45,6 +46,12 @@ impl Ending {
             Self::OverBudget => Some("the game has used its monthly budget of renderer time"),
             Self::Failed(cause) => Some(cause),
         }
+    }
+}
+
+impl From<Ending> for ApiError {
+    fn from(ending: Ending) -> Self {
+        Self::session_ended(ending.failure().unwrap_or(ending.reason()))
     }
 }
 
@@ -91,8 +98,14 @@ impl Serialize for Usage {
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Effective {
-    pub actual_fps: f64,
-    pub actual_bitrate: u64,
+    actual_fps: f64,
+    actual_bitrate: u64,
+}
+
+impl Effective {
+    pub fn new(fps: f64, actual_bitrate: u64) -> Self {
+        Self { actual_fps: (fps * 10.0).round() / 10.0, actual_bitrate }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -6,27 +6,29 @@ use std::time::Duration;
 
 use dashmap::DashMap;
 use serde_json::value::RawValue;
-use tokio::sync::{Mutex, Semaphore, mpsc, watch};
+use tokio::sync::{Mutex, Semaphore, mpsc, oneshot, watch};
 use url::Url;
 
-use super::director::{self, Command};
+use super::director::Command;
+use super::life::{self, Script};
 use super::options::{Applied, RenderOptions};
 use super::status::{Ending, Status};
 use super::store::{self, Record};
 use crate::auth::{Grant, Signer};
 use crate::clock::Timestamp;
-use crate::config::Settings;
+use crate::config::{IceServer, Settings};
 use crate::games::{Game, Tenant};
-use crate::http::{ApiError, ApiResult, Endpoint, Guard, Refusal};
+use crate::http::{ApiError, ApiResult, BaseUrl, Endpoint, Guard, Refusal};
 use crate::ids::SessionId;
+use crate::media::{self, Port};
 use crate::random;
 use crate::renderer::{Controls, Page, Pool, Screen};
 use crate::store::{Db, RETENTION};
 
 const MAX_STREAMS_A_TOKEN: usize = 4;
 const MAX_WAITING_COMMANDS: usize = 1024;
-/// More than the viewers, as one who reconnects has two for a moment.
-const MAX_SOCKETS: usize = 16;
+/// Beyond one for each viewer, as one who reconnects has two for a moment.
+const SPARE_SOCKETS: usize = 16;
 const TOKEN_LIFETIME: Duration = Duration::from_secs(900);
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,16 +41,27 @@ pub struct Owner {
 pub struct NewStream {
     pub tenant: Tenant,
     pub creator: Option<String>,
-    pub url: Url,
     pub options: RenderOptions,
     pub initial_data: Option<Box<RawValue>>,
-    pub screen: Option<Screen>,
-    pub controls: Option<Controls>,
+    pub content: Content,
 }
 
-/// A handle on a stream. Its [`director`] does the work.
+pub enum Content {
+    Page(Url),
+    /// A page whose renderer is a cast session's screen.
+    Cast {
+        id: SessionId,
+        url: Url,
+        screen: Screen,
+        controls: Option<Controls>,
+    },
+    Engine,
+}
+
+/// A handle on a stream. Its task, in [`life`], does the work.
 pub struct Stream {
     pub id: SessionId,
+    cast: Option<SessionId>,
     pub(super) owner: Owner,
     pub(super) created_at: Timestamp,
     pub(super) expected_start: Duration,
@@ -74,6 +87,25 @@ impl Stream {
         ended.ok().and_then(|status| status.ending.clone()).expect("this handle holds the sender")
     }
 
+    pub(super) async fn command(&self, command: Command) -> ApiResult<()> {
+        match self.commands.try_send(command) {
+            Ok(()) => Ok(()),
+            Err(mpsc::error::TrySendError::Closed(_)) => Err(self.ending().await.into()),
+            Err(mpsc::error::TrySendError::Full(_)) => {
+                let message = "the stream has too many requests waiting; slow down";
+                Err(ApiError::too_many("rate_limited", message, Duration::from_secs(1)))
+            }
+        }
+    }
+
+    /// Waits for a command's answer, unless the stream ends first.
+    pub(super) async fn answer<T>(&self, answer: oneshot::Receiver<T>) -> ApiResult<T> {
+        tokio::select! {
+            Ok(answer) = answer => Ok(answer),
+            ending = self.ending() => Err(ending.into()),
+        }
+    }
+
     async fn end(&self, ending: Ending) {
         self.asked_to_end.send_modify(|asked| *asked = asked.take().or(Some(ending)));
         self.ending().await;
@@ -84,6 +116,7 @@ pub struct Streams {
     pub(super) db: Db,
     pub(super) signer: Signer,
     pub(super) settings: Arc<Settings>,
+    pub(super) port: Arc<Port>,
     pub(super) pool: Arc<Pool>,
     pub(super) running: DashMap<SessionId, Arc<Stream>>,
     /// Running averages of the time to start, in milliseconds: cold, then warm.
@@ -94,13 +127,19 @@ pub struct Streams {
 }
 
 impl Streams {
-    pub async fn start(db: Db, signer: Signer, settings: Arc<Settings>) -> sqlx::Result<Arc<Self>> {
+    pub async fn start(
+        db: Db,
+        signer: Signer,
+        settings: Arc<Settings>,
+        port: Arc<Port>,
+    ) -> sqlx::Result<Arc<Self>> {
         store::end_orphans(&db).await?;
         Ok(Arc::new(Self {
             pool: Pool::start(&settings.streaming, &settings.storage.data_dir),
             db,
             signer,
             settings,
+            port,
             running: DashMap::new(),
             // Typical of two cores. The first starts soon outweigh them.
             start_times: [AtomicU64::new(2400), AtomicU64::new(300)],
@@ -117,9 +156,15 @@ impl Streams {
     }
 
     pub async fn create(self: &Arc<Self>, game: &Game, new: NewStream) -> ApiResult<Arc<Stream>> {
-        let NewStream { tenant, creator, url, options, initial_data, screen, controls } = new;
+        let NewStream { tenant, creator, options, initial_data, content } = new;
         let owner = Owner { tenant, creator };
-        let guard = self.guard_for(&url).await?;
+        let (cast, shown) = match content {
+            Content::Page(url) => (None, Some((self.guard_for(&url).await?, url, None, None))),
+            Content::Cast { id, url, screen, controls } => {
+                (Some(id), Some((self.guard_for(&url).await?, url, Some(screen), controls)))
+            }
+            Content::Engine => (None, None),
+        };
         if self.is_over_budget(game, &owner.tenant).await? {
             let message = "the game has used its monthly budget of renderer time; raise it with \
                            `castbroker games edit --monthly-stream-minutes`";
@@ -127,7 +172,19 @@ impl Streams {
         }
         let _admitting = self.admitting.lock().await;
         self.check_caps(game, &owner)?;
-        let place = self.pool.reserve()?;
+        let script = match shown {
+            Some((guard, url, screen, controls)) => {
+                let page = Box::new(Page {
+                    url,
+                    origins: game.origins.clone(),
+                    initial_data,
+                    guard,
+                    screen,
+                });
+                Script::Page { page, controls, place: self.pool.reserve()? }
+            }
+            None => Script::Engine { initial_data },
+        };
         let (id, created_at) = (SessionId::random(), Timestamp::now());
         store::insert(&self.db, id, &owner, created_at).await?;
 
@@ -138,18 +195,17 @@ impl Streams {
             self.start_times[usize::from(self.pool.has_warm())].load(Ordering::Relaxed);
         let stream = Arc::new(Stream {
             id,
+            cast,
             owner,
             created_at,
             expected_start: Duration::from_millis(expected_start),
             commands,
             status: watch::Sender::new(Status { applied, ..Status::default() }),
-            sockets: Semaphore::new(MAX_SOCKETS),
+            sockets: Semaphore::new(self.settings.media.max_viewers as usize + SPARE_SOCKETS),
             asked_to_end: watch::Sender::new(None),
         });
         self.running.insert(id, stream.clone());
-        let page = Page { url, origins: game.origins.clone(), initial_data, guard, screen };
-        let script = director::Script { page, options, controls };
-        tokio::spawn(director::run(self.clone(), stream.clone(), script, inbox, place));
+        tokio::spawn(life::run(self.clone(), stream.clone(), script, options, inbox));
         Ok(stream)
     }
 
@@ -168,6 +224,31 @@ impl Streams {
         ))
     }
 
+    /// A watcher's link names a stream, or a cloud cast, whose streams come and go with its TV.
+    pub(super) async fn find_for_watchers(&self, id: SessionId) -> ApiResult<Arc<Stream>> {
+        if let Some(stream) = self.running.iter().find(|it| it.id == id || it.cast == Some(id)) {
+            return Ok(stream.clone());
+        }
+        Err(match store::load(&self.db, id).await?.and_then(|record| record.status.ending) {
+            Some(ending) => ending.into(),
+            None => ApiError::not_yet("no TV is showing this game now"),
+        })
+    }
+
+    pub fn whep_url(&self, id: SessionId, expires_at: Timestamp, base: &BaseUrl) -> String {
+        let ticket = self.signer.sign(Grant::Watcher { session: id }, expires_at);
+        base.page(&format!("/api/v1/stream/session/{id}/whep?ticket={ticket}"))
+    }
+
+    pub(super) fn ice_servers(&self, stream: &Stream, base: &BaseUrl) -> Vec<IceServer> {
+        let user = stream.id.to_string();
+        media::ice_servers(&self.settings, base, self.port.number, &user, self.expiry(stream))
+    }
+
+    pub(super) fn expiry(&self, stream: &Stream) -> Timestamp {
+        stream.created_at + self.settings.streaming.stream_lifetime
+    }
+
     /// The reply that lets a browser create a game's streams.
     pub fn creator_token(&self, tenant: Tenant) -> serde_json::Value {
         let grant = Grant::StreamCreator { tenant, id: random::alphanumeric(16) };
@@ -176,8 +257,7 @@ impl Streams {
     }
 
     pub(super) fn token(&self, stream: &Stream, grant: Grant) -> String {
-        self.signer
-            .sign(grant, stream.created_at + self.settings.streaming.stream_lifetime + RETENTION)
+        self.signer.sign(grant, self.expiry(stream) + RETENTION)
     }
 
     pub(super) fn note_start(&self, was_warm: bool, took: Duration) {

@@ -10,17 +10,33 @@ use tokio::sync::mpsc;
 use super::frames::{Outgoing, ToViewer};
 use crate::renderer::PeerId;
 
-/// Chromium encodes once for each.
-pub const MAX_VIEWERS: usize = 4;
-
 pub struct Viewer {
     /// A newer socket with the same name takes this one's place.
-    pub name: Option<String>,
-    pub outbox: mpsc::Sender<Outgoing>,
-    pub is_connected: bool,
+    name: Option<String>,
+    /// A watcher has no socket, and sends no input.
+    outbox: Option<mpsc::Sender<Outgoing>>,
+    is_connected: bool,
+}
+
+impl Viewer {
+    pub fn player(name: Option<String>, outbox: mpsc::Sender<Outgoing>) -> Self {
+        Self { name, outbox: Some(outbox), is_connected: false }
+    }
+
+    pub fn watcher() -> Self {
+        Self { name: None, outbox: None, is_connected: false }
+    }
+
+    /// One whose outbox is full has stopped reading, and its socket is about to time out.
+    fn tell(&self, outgoing: Outgoing) {
+        if let Some(outbox) = &self.outbox {
+            let _ = outbox.try_send(outgoing);
+        }
+    }
 }
 
 pub struct Viewers {
+    limit: usize,
     all: HashMap<PeerId, Viewer>,
     last_seen_at: Instant,
     is_pointer_locked: bool,
@@ -28,8 +44,9 @@ pub struct Viewers {
 }
 
 impl Viewers {
-    pub fn new() -> Self {
+    pub fn new(limit: usize) -> Self {
         Self {
+            limit,
             all: HashMap::new(),
             last_seen_at: Instant::now(),
             is_pointer_locked: false,
@@ -41,14 +58,14 @@ impl Viewers {
     pub fn replace(&self, newer: &Viewer) -> Option<PeerId> {
         let (&peer, older) =
             self.all.iter().find(|(_, it)| it.name.is_some() && it.name == newer.name)?;
-        let _ = older.outbox.try_send(Outgoing::Replaced);
+        older.tell(Outgoing::Replaced);
         Some(peer)
     }
 
     /// False if there is no room, which the viewer is told.
     pub fn add(&mut self, peer: PeerId, viewer: Viewer) -> bool {
-        if self.all.len() == MAX_VIEWERS {
-            let _ = viewer.outbox.try_send(Outgoing::NoRoom);
+        if self.is_full() {
+            viewer.tell(Outgoing::NoRoom);
             return false;
         }
         self.all.insert(peer, viewer);
@@ -61,8 +78,27 @@ impl Viewers {
         true
     }
 
-    pub fn remove(&mut self, peer: PeerId) -> bool {
-        self.all.remove(&peer).inspect(|_| self.last_seen_at = Instant::now()).is_some()
+    pub fn remove(&mut self, peer: PeerId) {
+        if self.all.remove(&peer).is_some() {
+            self.begin_waiting();
+        }
+    }
+
+    /// Starts the clock of [`Self::absent_for`] afresh.
+    pub fn begin_waiting(&mut self) {
+        self.last_seen_at = Instant::now();
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = PeerId> {
+        self.all.keys().copied()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.all.len() >= self.limit
+    }
+
+    pub fn is_player(&self, peer: PeerId) -> bool {
+        self.all.get(&peer).is_some_and(|viewer| viewer.outbox.is_some())
     }
 
     pub fn has(&self, peer: PeerId) -> bool {
@@ -99,10 +135,17 @@ impl Viewers {
         self.broadcast(lobby);
     }
 
-    /// A viewer whose outbox is full has stopped reading, and its socket is about to time out.
     pub fn send(&self, to: PeerId, frame: &impl Serialize) {
+        self.tell(to, Outgoing::Frame(json!(frame).to_string()));
+    }
+
+    pub fn warn(&self, to: PeerId, message: &str) {
+        self.send(to, &ToViewer::Warning { message });
+    }
+
+    pub fn tell(&self, to: PeerId, outgoing: Outgoing) {
         if let Some(viewer) = self.all.get(&to) {
-            let _ = viewer.outbox.try_send(Outgoing::Frame(json!(frame).to_string()));
+            viewer.tell(outgoing);
         }
     }
 

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 pub use pages::routes as page_routes;
 
-use super::{Session, Sessions};
+use super::{Rendering, Session, Sessions};
 use crate::auth::Grant;
 use crate::http::{ApiResult, BaseUrl};
 
@@ -43,6 +43,27 @@ pub struct Links {
     join_code: String,
     pub join_url: String,
     socket_url: String,
+    #[serde(flatten)]
+    pub spectating: Option<Spectating>,
+}
+
+/// How anyone may watch a cloud-rendered session.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Spectating {
+    whep_url: String,
+    pub spectator_url: String,
+}
+
+impl Spectating {
+    fn new(sessions: &Sessions, session: &Session, base: &BaseUrl) -> Option<Self> {
+        (session.options.rendering != Rendering::Local).then(|| {
+            let whep_url = sessions.cloud.streams.whep_url(session.id, session.expires_at, base);
+            let ticket = whep_url.rsplit('?').next().unwrap_or_default();
+            let spectator_url = base.page(&format!("/watch?session={}#{ticket}", session.id));
+            Self { whep_url, spectator_url }
+        })
+    }
 }
 
 impl Links {
@@ -52,6 +73,7 @@ impl Links {
         Ok(Self {
             receiver_url: base.page(&format!("/cast?session={id}#token={token}")),
             receiver_token: token,
+            spectating: Spectating::new(sessions, session, base),
             join_code: code.as_str().into(),
             join_url: pages::join_url(base, code),
             socket_url: base.socket(&session.socket_path()),

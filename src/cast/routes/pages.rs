@@ -19,6 +19,7 @@ pub fn routes() -> Router {
         .route("/cast", assets::page("cast.html"))
         .route("/join", assets::page("join.html"))
         .route("/join/qr.svg", get(qr_code))
+        .route("/watch", assets::page("watch.html"))
         .route("/gamepad", assets::page("gamepad.html"))
 }
 

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use super::access::{self, Standing};
-use super::{Links, Shared, pages};
+use super::{Links, Shared, Spectating, pages};
 use crate::auth::{Caller, Grant, KeyHolder};
 use crate::cast::Rendering;
 use crate::cast::frames::{PlayerView, ScreenView};
@@ -132,6 +132,8 @@ pub struct Report {
     screens: Vec<ScreenView>,
     #[serde(flatten)]
     detail: Value,
+    #[serde(flatten)]
+    spectating: Option<Spectating>,
 }
 
 pub async fn read(
@@ -166,6 +168,9 @@ pub async fn read(
         options: session.options.clone(),
         players,
         screens,
+        spectating: detail
+            .get("joinCode")
+            .and_then(|_| Spectating::new(&sessions, &session, &base)),
         detail,
     }))
 }

@@ -41,8 +41,8 @@ const orders = {
     await setZoom(picture.zoom);
     if (peers.size) await refresh();
   },
-  async connect({ peer: id, iceServers }) {
-    const peer = new Peer(id, iceServers);
+  async connect({ peer: id, iceServers, isFeed }) {
+    const peer = new Peer(id, iceServers, isFeed);
     peers.set(id, peer);
     await peer.offer(false);
     await refresh();

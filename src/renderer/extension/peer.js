@@ -26,8 +26,9 @@ export class Peer {
   last = { at: performance.now(), bytes: 0, videoBytes: 0, frames: 0 };
 
   /** @param {number} id @param {RTCIceServer[]} iceServers */
-  constructor(id, iceServers) {
+  constructor(id, iceServers, isFeed = false) {
     this.id = id;
+    this.isFeed = isFeed;
     this.connection = new RTCPeerConnection({ iceServers, bundlePolicy: "max-bundle" });
     /** @type {RTCRtpTransceiverInit} */
     const sending = { direction: "sendonly", streams: [new MediaStream()] };
@@ -106,7 +107,7 @@ export class Peer {
     this.last = now;
     const seconds = Math.max(now.at - last.at, 1) / 1000;
     return {
-      newBytes: now.bytes - last.bytes,
+      newBytes: this.isFeed ? 0 : now.bytes - last.bytes,
       fps: Math.max(now.frames - last.frames, 0) / seconds,
       bitrate: (Math.max(now.videoBytes - last.videoBytes, 0) * 8) / seconds,
       width: video?.frameWidth ?? 0,

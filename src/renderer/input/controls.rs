@@ -135,7 +135,7 @@ impl Pads {
         let layouts = &self.controls.0;
         let Layout::Keys(keys) = &layouts[usize::from(slot) % layouts.len()] else {
             pad.update(input_type, data).then_some(())?;
-            return Some(vec![Input(Kind::Gamepad(Gamepad {
+            return Some(vec![Input::from(Kind::Gamepad(Gamepad {
                 index: Some((slot % u16::from(MAX_GAMEPADS)) as u8),
                 connected: None,
                 buttons: Some(
@@ -149,6 +149,6 @@ impl Pads {
         let after = pad.codes(keys);
         let ups = before.difference(&after).map(|&code| Key::named(code.clone()).lifted());
         let downs = after.difference(&before).map(|&code| Key::named(code.clone()));
-        Some(ups.chain(downs).map(|key| Input(Kind::Key(key))).collect())
+        Some(ups.chain(downs).map(|key| Input::from(Kind::Key(key))).collect())
     }
 }

@@ -35,7 +35,12 @@ pub struct Hands {
 }
 
 impl Hands {
-    pub fn handle(&mut self, from: Sender, Input(kind): Input, scale: f64) -> Vec<Action> {
+    pub fn handle(
+        &mut self,
+        from: Sender,
+        Input { kind, json: whole }: Input,
+        scale: f64,
+    ) -> Vec<Action> {
         let hand = self.hands.entry(from).or_default();
         let modifiers = hand.modifiers();
         match kind {
@@ -55,19 +60,19 @@ impl Hands {
                 }
                 vec![Action::Script("gamepad", json!(gamepad).to_string())]
             }
-            Kind::Click { at, whole } => {
+            Kind::Click(at) => {
                 let steps =
                     [Phase::Move, Phase::Down, Phase::Up].map(|it| Pointer::mouse(it, Some(at), 0));
                 let click =
                     steps.into_iter().filter_map(|it| hand.mouse.handle(it, scale, modifiers));
                 click.chain([Action::Script("input", whole)]).collect()
             }
-            Kind::Press { key, whole } => {
+            Kind::Press(key) => {
                 let key = Key::named(key);
                 let press = [key.clone(), key.lifted()].into_iter().flat_map(|it| hand.key(it));
                 press.chain([Action::Script("input", whole)]).collect()
             }
-            Kind::Custom(whole) => vec![Action::Script("input", whole)],
+            Kind::Custom => vec![Action::Script("input", whole)],
             Kind::Release => self.release(from),
         }
     }

@@ -38,7 +38,11 @@ pub enum Action {
 }
 
 #[derive(Debug)]
-pub struct Input(Kind);
+pub struct Input {
+    kind: Kind,
+    /// As it came. Empty for input that the broker made up for a page.
+    json: String,
+}
 
 #[derive(Debug)]
 enum Kind {
@@ -47,9 +51,9 @@ enum Kind {
     Wheel(Wheel),
     Text(String),
     Gamepad(Gamepad),
-    Click { at: Point, whole: String },
-    Press { key: String, whole: String },
-    Custom(String),
+    Click(Point),
+    Press(String),
+    Custom,
     Release,
 }
 
@@ -85,29 +89,42 @@ enum Button {
 }
 
 impl Input {
-    pub const RELEASE: Self = Self(Kind::Release);
+    pub fn release() -> Self {
+        Self { kind: Kind::Release, json: r#"{"type":"release"}"#.into() }
+    }
+
+    pub fn json(&self) -> &str {
+        &self.json
+    }
 
     /// Reads `{"type","data"}`. The error names the field that is wrong.
     pub fn parse(json: &str) -> ApiResult<Self> {
         if json.len() > MAX_INPUT_BYTES {
             return Err(ApiError::too_large(format!("the input is over {MAX_INPUT_BYTES} bytes")));
         }
-        Ok(Self(match &*parse_json::<Envelope>(json)?.r#type {
+        let kind = match &*parse_json::<Envelope>(json)?.r#type {
             "" => return Err(ApiError::invalid_body("type must not be empty")),
             "key" => Kind::Key(data::<Key>(json)?.checked()?),
             "pointer" => Kind::Pointer(data::<Pointer>(json)?.checked()?),
             "wheel" => Kind::Wheel(data(json)?),
             "text" => Kind::Text(data::<Text>(json)?.checked()?),
             "gamepad" => Kind::Gamepad(data::<Gamepad>(json)?.checked()?),
-            "interaction" => interaction(data(json)?, json.into()),
+            "interaction" => interaction(&data(json)?),
             "release" => Kind::Release,
-            _ => Kind::Custom(json.into()),
-        }))
+            _ => Kind::Custom,
+        };
+        Ok(Self { kind, json: json.into() })
     }
 
     /// For the page's `castbroker:input` event, whatever its `type`.
     pub fn custom(detail: &Value) -> Self {
-        Self(Kind::Custom(detail.to_string()))
+        Self { kind: Kind::Custom, json: detail.to_string() }
+    }
+}
+
+impl From<Kind> for Input {
+    fn from(kind: Kind) -> Self {
+        Self { kind, json: String::new() }
     }
 }
 
@@ -116,14 +133,12 @@ fn data<Data: serde::de::DeserializeOwned>(json: &str) -> ApiResult<Data> {
 }
 
 /// Games put what they like in an interaction, so one that is no click or press is not refused.
-fn interaction(data: Value, whole: String) -> Kind {
+fn interaction(data: &Value) -> Kind {
     let position = Point::deserialize(&data["position"]).ok();
     match (data["action"].as_str(), position, data["key"].as_str()) {
-        (Some("click" | "select"), Some(at), _) => Kind::Click { at, whole },
-        (Some("keypress"), _, Some(key)) if keyboard::is_name(key) => {
-            Kind::Press { key: key.into(), whole }
-        }
-        _ => Kind::Custom(whole),
+        (Some("click" | "select"), Some(at), _) => Kind::Click(at),
+        (Some("keypress"), _, Some(key)) if keyboard::is_name(key) => Kind::Press(key.into()),
+        _ => Kind::Custom,
     }
 }
 
