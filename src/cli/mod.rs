@@ -14,7 +14,9 @@ use axum::Router;
 use clap::{CommandFactory, Parser};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
-use tracing_subscriber::EnvFilter;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 use crate::config::{self, Settings, Streaming};
 use crate::server::Server;
@@ -76,12 +78,16 @@ async fn serve(server: Server, extra: Router) -> anyhow::Result<()> {
 }
 
 fn start_logging() {
-    let filter = EnvFilter::try_from_env("CASTBROKER_LOG");
+    // Libraries stay silent: some log whole frames, or a line for each odd packet from a stranger.
+    let level = std::env::var("CASTBROKER_LOG").ok().and_then(|it| it.parse().ok());
+    let filter = Targets::new().with_target("castbroker", level.unwrap_or(Level::INFO));
     tracing_subscriber::fmt()
-        .with_env_filter(filter.unwrap_or_else(|_| "warn,castbroker=info".into()))
+        .with_max_level(Level::TRACE)
         .with_writer(std::io::stderr)
         .with_ansi(std::io::stderr().is_terminal())
         .with_target(false)
+        .finish()
+        .with(filter)
         .init();
 }
 

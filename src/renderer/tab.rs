@@ -98,7 +98,14 @@ impl Tab {
         let outcome = tokio::time::timeout(self.timeout, navigating).await;
         let outcome = outcome.ok().with_context(|| format!("no answer in {:?}", self.timeout))?;
         match outcome.context("Chromium exited")??["errorText"].as_str() {
-            None | Some("net::ERR_HTTP_RESPONSE_CODE_FAILURE") => {}
+            None => {}
+            Some("net::ERR_HTTP_RESPONSE_CODE_FAILURE") => {
+                let status = "performance.getEntriesByType('navigation')[0].responseStatus";
+                match self.devtools.evaluate(status).await.ok().and_then(|it| it.as_u64()) {
+                    Some(status @ 400..) => bail!("its server answered {status}"),
+                    _ => bail!("its server answered with an error status"),
+                }
+            }
             Some(error) if error.contains("SOCKS") => {
                 bail!(egress.last_refusal().unwrap_or(error.into()))
             }

@@ -8,6 +8,7 @@ mod bad_requests;
 mod commands;
 mod configuration;
 mod egress;
+mod forwarding;
 mod liveness;
 mod pressure;
 mod relaying;

@@ -18,6 +18,7 @@ async fn a_page_that_does_not_load_gives_its_cause() {
             studio.site.url("to", &format!("http://{}", closed.local_addr().unwrap())),
             "connection refused",
         ),
+        (studio.site.url("empty", "503"), "answered 503"),
         (studio.site.url("stall", ""), "no answer in 8s"),
     ] {
         let (path, mut viewer) = studio.stream(&url).await;

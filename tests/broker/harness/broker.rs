@@ -100,6 +100,11 @@ impl Broker {
         self.http.request(method.parse().unwrap(), format!("{}/api/v1{path}", self.url))
     }
 
+    /// POSTs an offer to a WHEP or WHIP endpoint.
+    pub fn offer(&self, url: &str, sdp: &str) -> reqwest::RequestBuilder {
+        self.http.post(url).header("content-type", "application/sdp").body(sdp.to_owned())
+    }
+
     /// An empty `bearer` sends no Authorization header.
     pub async fn call(&self, method: &str, path: &str, bearer: &str, body: Value) -> Reply {
         let mut request = self.request(method, path);

@@ -2,6 +2,7 @@ mod broker;
 pub mod processes;
 mod site;
 mod socket;
+mod watcher;
 
 use std::time::{Duration, Instant};
 
@@ -9,6 +10,7 @@ pub use broker::{Broker, GAME_ORIGIN, Reply, castbroker, stdout_of};
 pub use serde_json::{Value, json};
 pub use site::{Site, Studio};
 pub use socket::Socket;
+pub use watcher::Watcher;
 
 /// Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(90);

@@ -34,6 +34,7 @@ impl Site {
             match &*name {
                 "to" => Redirect::to(&value).into_response(),
                 "status" => (value.parse::<StatusCode>().unwrap(), Html("<h1>No</h1>")).into_response(),
+                "empty" => value.parse::<StatusCode>().unwrap().into_response(),
                 "stall" => std::future::pending().await,
                 _ => Html(format!("<!doctype html>{tell}{value}")).into_response(),
             }
