@@ -15,8 +15,8 @@ const NO_SOCKET =
   "The stream's WebSocket cannot reach the broker. Check the network, and that any proxy in " +
   "front of the broker passes the Upgrade and Connection headers on.";
 const NO_MEDIA =
-  "The broker answers, but no video gets through. The network may block UDP: give the broker " +
-  "a TURN server with --ice-server.";
+  "The broker answers, but no video gets through. Open the broker's media port to UDP and TCP. " +
+  "Behind NAT, give the broker --public-address; for a network that blocks the port, --turn-url.";
 
 /** @type {Record<number, [string, string]>} */
 const REFUSALS = {
