@@ -70,7 +70,7 @@ impl Server {
             .nest("/stream", stream::api_routes(self.streams.clone()))
             .layer(middleware::from_fn_with_state(self.db.clone(), games::cors::apply))
             .layer(Extension(Authenticator::new(self.db.clone(), self.signer.clone())))
-            .nest("/stream", stream::whep_routes(self.streams.clone()));
+            .nest("/stream", stream::whep_routes(self.streams.clone(), self.sessions.clone()));
         let routes = Router::new()
             .route("/healthz", get(async || Json(json!({ "status": "ok" }))))
             .nest("/api/v1", api)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use dashmap::DashMap;
+use futures_util::future::BoxFuture;
 use serde_json::value::RawValue;
 use tokio::sync::{Mutex, MutexGuard};
 
@@ -21,7 +22,7 @@ use crate::games::{Game, Tenant};
 use crate::http::{ApiError, ApiResult};
 use crate::ids::{PlayerId, SessionId};
 use crate::store::{Db, RETENTION};
-use crate::stream::Stream;
+use crate::stream::{Casts, Stream};
 
 pub struct Sessions {
     pub(super) db: Db,
@@ -234,5 +235,11 @@ impl Sessions {
                 tracing::warn!(%error, %session, "a seat that was given up is still stored");
             }
         }
+    }
+}
+
+impl Casts for Sessions {
+    fn check_live(&self, id: SessionId) -> BoxFuture<'_, ApiResult<()>> {
+        Box::pin(async move { self.get(id).await?.join_code().map(drop) })
     }
 }

@@ -38,7 +38,8 @@ impl Detour {
                 _ => None,
             }
         });
-        let renderer = own_sockets.max_by_key(|address| address.ip().is_loopback())?;
+        // Chromium closes its loopback socket once it has tried to reach another machine from it.
+        let renderer = own_sockets.min_by_key(|it| (it.ip().is_loopback(), it.is_ipv6()))?;
         let claim =
             port.claim(attribute(offer, "ice-ufrag")?.into(), attribute(offer, "ice-pwd")?.into());
         Some(Self(AbortOnDropHandle::new(tokio::spawn(carry(claim, renderer)))))
@@ -69,8 +70,10 @@ impl Leg {
         let (id, from_renderer) = (path.id, socket.clone());
         let returning = tokio::spawn(async move {
             let mut buffer = [0; MAX_PACKET_BYTES];
-            while let Ok(length) = from_renderer.recv(&mut buffer).await {
-                path.send(&buffer[..length]);
+            loop {
+                if let Ok(length) = from_renderer.recv(&mut buffer).await {
+                    path.send(&buffer[..length]);
+                }
             }
         });
         Ok(Self { path: id, socket, _returning: AbortOnDropHandle::new(returning) })

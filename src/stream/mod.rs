@@ -20,4 +20,4 @@ pub use options::{Fps, RenderOptions, Resolution, Zoom};
 pub use routes::{Access, api_routes};
 pub use store::usage_by_month;
 pub use streams::{Content, NewStream, Stream, Streams};
-pub use whep::routes as whep_routes;
+pub use whep::{Casts, routes as whep_routes};

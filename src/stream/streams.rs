@@ -225,14 +225,12 @@ impl Streams {
     }
 
     /// A watcher's link names a stream, or a cloud cast, whose streams come and go with its TV.
-    pub(super) async fn find_for_watchers(&self, id: SessionId) -> ApiResult<Arc<Stream>> {
+    pub(super) async fn find_for_watchers(&self, id: SessionId) -> ApiResult<Option<Arc<Stream>>> {
         if let Some(stream) = self.running.iter().find(|it| it.id == id || it.cast == Some(id)) {
-            return Ok(stream.clone());
+            return Ok(Some(stream.clone()));
         }
-        Err(match store::load(&self.db, id).await?.and_then(|record| record.status.ending) {
-            Some(ending) => ending.into(),
-            None => ApiError::not_yet("no TV is showing this game now"),
-        })
+        let ending = store::load(&self.db, id).await?.and_then(|record| record.status.ending);
+        ending.map_or(Ok(None), |ending| Err(ending.into()))
     }
 
     pub fn whep_url(&self, id: SessionId, expires_at: Timestamp, base: &BaseUrl) -> String {

@@ -11,6 +11,7 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use axum::middleware::map_response;
 use axum::response::{AppendHeaders, IntoResponse, Response};
 use axum::routing::{patch, post};
+use futures_util::future::BoxFuture;
 use serde::Deserialize;
 use tokio::sync::oneshot;
 
@@ -26,8 +27,14 @@ const MAX_SDP_BYTES: usize = 64 * 1024;
 const SDP: &str = "application/sdp";
 const FRAGMENT: &str = "application/trickle-ice-sdpfrag";
 
+/// All that watching needs to know of cast sessions.
+pub trait Casts: Send + Sync {
+    /// Fails if the session has ended, or never was.
+    fn check_live(&self, id: SessionId) -> BoxFuture<'_, ApiResult<()>>;
+}
+
 /// The ticket is the whole credential, so pages on any origin may call these.
-pub fn routes(streams: Arc<Streams>) -> Router {
+pub fn routes(streams: Arc<Streams>, casts: Arc<dyn Casts>) -> Router {
     let nothing = async || StatusCode::NO_CONTENT;
     let options = async || [(HeaderName::from_static("accept-post"), SDP)];
     let endpoint = post(open).get(nothing).options(options);
@@ -37,6 +44,7 @@ pub fn routes(streams: Arc<Streams>) -> Router {
         .route("/session/{id}/whip", endpoint)
         .route("/session/{id}/whep/{peer}", resource.clone())
         .route("/session/{id}/whip/{peer}", resource)
+        .layer(Extension(casts))
         .layer(map_response(allow_any_origin))
         .with_state(streams)
 }
@@ -83,7 +91,11 @@ impl FromRequestParts<Arc<Streams>> for Ticketed {
             let message = format!("the ticket is not this URL's; use {kind}Url as it was given");
             return Err(ApiError::unauthorized("invalid_auth", message));
         }
-        let stream = streams.find_for_watchers(id).await?;
+        let Some(stream) = streams.find_for_watchers(id).await? else {
+            let casts = request.extensions.get::<Arc<dyn Casts>>().expect("the routes add it");
+            casts.check_live(id).await?;
+            return Err(ApiError::not_yet("no TV is showing this game now"));
+        };
         Ok(Self {
             stream,
             publishes,

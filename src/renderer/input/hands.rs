@@ -35,7 +35,16 @@ pub struct Hands {
 }
 
 impl Hands {
-    pub fn handle(
+    /// A key that two senders hold stays down until both have let go.
+    pub fn handle(&mut self, from: Sender, input: Input, scale: f64) -> Vec<Action> {
+        let mut actions = self.translate(from, input, scale);
+        let others = self.hands.iter().filter(|(sender, _)| **sender != from);
+        let held: Vec<_> = others.flat_map(|(_, hand)| &hand.keys).collect();
+        actions.retain(|action| !held.iter().any(|key| key.is_lifted_by(action)));
+        actions
+    }
+
+    fn translate(
         &mut self,
         from: Sender,
         Input { kind, json: whole }: Input,
@@ -139,5 +148,22 @@ impl Hand {
         }
         actions.push(key.action(self.modifiers()));
         actions
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shared_key_stays_down_until_its_last_holder_lets_go() {
+        let mut hands = Hands::default();
+        let mut send = |slot, json: &str| {
+            hands.handle(Sender::Slot(slot), Input::parse(json).unwrap(), 1.0).len()
+        };
+        let [down, up] = ["down", "up"]
+            .map(|it| format!(r#"{{"type":"key","data":{{"action":"{it}","code":"KeyA"}}}}"#));
+        assert_eq!([send(0, &down), send(2, &down)], [1, 1]);
+        assert_eq!([send(0, &up), send(2, r#"{"type":"release"}"#)], [0, 1]);
     }
 }

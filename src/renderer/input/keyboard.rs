@@ -129,6 +129,10 @@ impl Key {
         self.code == other.code && (self.code.is_some() || self.key == other.key)
     }
 
+    pub fn is_lifted_by(&self, action: &Action) -> bool {
+        matches!(action, Action::Trusted(_, it) if it["type"] == "keyUp" && it["code"].as_str() == self.code.as_deref())
+    }
+
     pub fn lifted(self) -> Self {
         Self { action: Stroke::Up, repeat: None, ..self }
     }
