@@ -74,6 +74,7 @@ export function watchNetwork() {
 
 function viewerPage(brokerUrl) {
   return `<!doctype html>
+    <html style="scrollbar-width: none">
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <body style="margin: 0"><div id="stage" style="height: 100vh"></div><button>Outside</button>
     <script type="module">
