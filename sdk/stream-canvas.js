@@ -5,7 +5,7 @@ import { StreamSlot } from "./stream/slot.js";
 /** @typedef {import("./stream/types.js").RenderOptions} RenderOptions */
 
 const ATTRIBUTES = [
-  ...["broker-url", "token-url", "url", "resolution", "target-fps", "quality", "priority"],
+  ...["broker-url", "token-url", "url", "resolution", "target-fps", "quality", "priority", "zoom"],
   ...["muted", "sound-hint", "watch-only", "handle-input-locally", "play-when-hidden"],
 ];
 const STYLE = ":host{display:block;aspect-ratio:16/9;background:#000}:host([hidden]){display:none}";
@@ -104,7 +104,8 @@ function showState(element, state) {
  */
 function wantedBy(element) {
   const text = (/** @type {string} */ name) => element.getAttribute(name) || undefined;
-  const fps = text("target-fps");
+  // Text that is no number goes as it is, for the broker to refuse by name.
+  const number = (/** @type {string} */ name) => Number(text(name)) || text(name);
   const soundHint = element.getAttribute("sound-hint");
   return {
     brokerUrl: text("broker-url") || "",
@@ -113,10 +114,10 @@ function wantedBy(element) {
     initialData: element.initialData,
     renderOptions: /** @type {RenderOptions} */ ({
       resolution: text("resolution"),
-      // Text that is no number goes as it is, for the broker to refuse by name.
-      targetFps: Number(fps) || fps,
+      targetFps: number("target-fps"),
       quality: text("quality"),
       priority: text("priority"),
+      zoom: number("zoom"),
     }),
     muted: element.hasAttribute("muted"),
     soundHint: soundHint === null ? undefined : soundHint,

@@ -4,6 +4,7 @@
  * @property {number} [targetFps]
  * @property {"low" | "medium" | "high" | "ultra"} [quality]
  * @property {"latency" | "quality"} [priority]
+ * @property {number} [zoom] From 0.25 to 4. Below 1, more of the page fits in the picture.
  * @property {string} [region]
  */
 

@@ -62,6 +62,15 @@ test("<stream-canvas>", async (t) => {
     assert.equal(sessions.length, 1);
   });
 
+  await t.test("zooms the page out, and clicks follow", async () => {
+    await set("resolution", "320x180");
+    await set("zoom", "0.5");
+    await until("the wider page", async () => (await first.evaluate("innerWidth")) === 640);
+    await until("the old size", () => element.evaluate((it) => it.state.resolution === "320x180"));
+    await page.mouse.click(500, 300);
+    await first.sees({ type: "click", clientX: 500, clientY: 300 });
+  });
+
   await t.test("says so when every renderer is busy", async (t) => {
     const other = await studio.openViewer(t);
     await other.evaluate((url) => window.show("createStream", { url }), second.url);
