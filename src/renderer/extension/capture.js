@@ -3,12 +3,12 @@
 import { brokerIsListening, report } from "./broker.js";
 import { setZoom } from "./game-tab.js";
 import { Peer, preferredCodecs } from "./peer.js";
-import { captureTab, firstFrame } from "./source.js";
+import { calibrate, captureTab, firstFrame } from "./source.js";
 
 /** @type {import("./broker.js").Picture} As Picture::USUAL. */
 let picture = { width: 1280, height: 720, fps: 30, zoom: 1, maxBitrate: 3041280, mayShrink: false };
-/** @type {MediaStream | null} */
-let stream = null;
+/** @type {import("./source.js").Source | null} */
+let source = null;
 /** @type {Map<number, Peer>} */
 const peers = new Map();
 let bytesSent = 0;
@@ -16,15 +16,15 @@ let bytesSent = 0;
 let tellScreen;
 
 function stopCapture() {
-  stream?.getTracks().forEach((track) => track.stop());
-  stream = null;
+  source?.stop();
+  source = null;
 }
 
 /** Captures only while someone watches. */
 async function refresh() {
   if (![...peers.values()].some((peer) => peer.visible)) stopCapture();
-  else stream ??= await captureTab(picture.fps).catch(fail);
-  for (const peer of peers.values()) await peer.send(stream, picture);
+  else source ??= await captureTab(picture.fps).catch(fail);
+  for (const peer of peers.values()) await peer.send(source, picture);
 }
 
 /** @param {Error} error */
@@ -36,8 +36,13 @@ function fail({ message }) {
 /** @type {Record<string, (order: any, peer: Peer) => unknown>} */
 const orders = {
   async configure(order) {
-    if (order.picture.fps !== picture.fps) stopCapture();
+    const mustRestart = source && order.picture.fps !== picture.fps;
     picture = order.picture;
+    // Now, ahead of the game's page: a capture that starts as the tab changes its page is lost.
+    if (mustRestart) {
+      stopCapture();
+      source = await captureTab(picture.fps).catch(fail);
+    }
     await setZoom(picture.zoom);
     if (peers.size) await refresh();
   },
@@ -95,9 +100,10 @@ function obey(order) {
 /** Proves that a frame can be captured, warms WebRTC up, and names the codecs. */
 async function selfTest() {
   const rehearsal = new Peer(0, []);
-  [stream] = await Promise.all([captureTab(picture.fps), rehearsal.connection.createOffer()]);
+  await Promise.all([calibrate(), rehearsal.connection.createOffer()]);
   rehearsal.connection.close();
-  await firstFrame(stream);
+  source = await captureTab(picture.fps);
+  await firstFrame(source);
   const names = preferredCodecs().map(({ mimeType }) => mimeType.replace("video/", ""));
   return [...new Set(names)].filter((name) => name !== "rtx");
 }

@@ -2,6 +2,7 @@
 import { report } from "./broker.js";
 
 /** @import { Picture } from "./broker.js" */
+/** @import { Source } from "./source.js" */
 
 const MAX_EARLY_CANDIDATES = 64;
 const MAX_INPUT_CHARS = 16384;
@@ -52,11 +53,11 @@ export class Peer {
     };
   }
 
-  /** @param {MediaStream | null} stream @param {Picture} picture */
-  async send(stream, picture) {
-    const shown = this.visible ? stream : null;
-    await this.video.replaceTrack(shown?.getVideoTracks()[0] ?? null);
-    await this.audio.replaceTrack(shown?.getAudioTracks()[0] ?? null);
+  /** @param {Source | null} source @param {Picture} picture */
+  async send(source, picture) {
+    const shown = this.visible ? source : null;
+    await this.video.replaceTrack(shown?.video ?? null);
+    await this.audio.replaceTrack(shown?.audio ?? null);
     const parameters = this.video.getParameters();
     parameters.degradationPreference = picture.mayShrink
       ? "maintain-framerate"
