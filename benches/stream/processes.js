@@ -17,6 +17,10 @@ function read(pid, file) {
 const stat = (pid) => read(pid, "stat").split(") ").at(-1).split(" ").map(Number);
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
+/** The time that the machine's cores have had nothing to do. */
+export const idleSeconds = () =>
+  Number(readFileSync("/proc/stat", "latin1").split(/\s+/)[4]) / TICKS_A_SECOND;
+
 /** Every process that was started with `env`, orphans included, and all their descendants. */
 export class Family {
   env = { BENCH_FAMILY: randomUUID() };

@@ -63,6 +63,7 @@ export function markdown({ rounds, presses, versions, turns }) {
     Math.round(median(it, "startMs")),
   );
   const spare = Math.round(median(turns.warm, "memory") - median(turns.castbroker, "memory"));
+  const idle = Math.min(...Object.keys(SERVERS).flatMap((key) => turns[key].map((it) => it.idle)));
   return `## A stream, beside Selkies
 
 An animated canvas with a tone, at 720p30 in H.264, watched by a Chromium on the same cores. \
@@ -70,7 +71,8 @@ ${rounds} interleaved rounds of ${presses} key presses at random moments, each s
 Input to picture runs from the viewer's key event to the video frame callback that shows it, over all \
 presses; the other figures are medians of the rounds. Frames count only if the game drew them anew. \
 CPU and memory (PSS) cover every server-side process. \
-${cpus()[0].model}, ${availableParallelism()} cores, Chromium ${versions.chromium}, Selkies ${versions.selkies}.
+${cpus()[0].model}, ${availableParallelism()} cores, Chromium ${versions.chromium}, Selkies ${versions.selkies}. \
+In the busiest turn, ${Math.round(idle)}% of a core was idle; near none, the times measure the machine.
 
 | Server | p50 ms | p95 ms | Frames a second | CPU, % of a core | Memory, MB | p50 of each round |
 |---|---|---|---|---|---|---|

@@ -1,5 +1,6 @@
 // One server's turn: started afresh, played, measured and stopped.
 import { setTimeout as pause } from "node:timers/promises";
+import { idleSeconds } from "./processes.js";
 
 /** Long enough for start-up work to end and for the bit rate to settle. */
 const SETTLE_MS = 3000;
@@ -19,10 +20,16 @@ export async function withScope(work) {
 export async function measurePlay({ family, viewer }, presses) {
   await pause(SETTLE_MS);
   await viewer.play(WARM_UP_PRESSES);
-  const [cpuBefore, began] = [family.cpuSeconds(), performance.now()];
+  const readClocks = () => ({
+    cpu: family.cpuSeconds(),
+    idle: idleSeconds(),
+    ms: performance.now(),
+  });
+  const before = readClocks();
   const played = await viewer.play(presses);
-  const [cpuAfter, seconds] = [family.cpuSeconds(), (performance.now() - began) / 1000];
-  return { ...played, cpu: (100 * (cpuAfter - cpuBefore)) / seconds, memory: family.megabytes() };
+  const after = readClocks();
+  const percent = (clock) => (100_000 * (after[clock] - before[clock])) / (after.ms - before.ms);
+  return { ...played, cpu: percent("cpu"), idle: percent("idle"), memory: family.megabytes() };
 }
 
 /** The megabytes of a stream and of the spare that replaces its renderer in the pool. */
