@@ -1,61 +1,45 @@
-// Races castbroker against Selkies, and fails if it misses a target.
+// Runs one of the races in interleaved rounds, and fails if castbroker misses a target.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { startSite } from "../../tests/browser/harness.js";
-import { VIEWER_PAGE, startCastbroker } from "./castbroker.js";
-import { markdown, meetsTargets } from "./report.js";
-import { measurePlay, measureWithSpare, withScope } from "./round.js";
-import { startSelkies } from "./selkies.js";
+import { VIEWER_PAGE } from "./castbroker.js";
+import * as forwarding from "./races/forwarding.js";
+import * as selkies from "./races/selkies.js";
+import { withScope } from "./round.js";
 import { startViewerBrowser } from "./viewer.js";
 
 /** The game draws its count of presses as one byte. */
 const MOST_PRESSES = 120;
 
-const TURNS = {
-  async castbroker(scope, rig, presses) {
-    const server = await startCastbroker(scope, rig);
-    return { ...(await measurePlay(server, presses)), startMs: server.startMs };
-  },
-  async webrtc(scope, rig, presses) {
-    return measurePlay(await startSelkies(scope, rig, "webrtc"), presses);
-  },
-  async websockets(scope, rig, presses) {
-    return measurePlay(await startSelkies(scope, rig, "websockets"), presses);
-  },
-  async warm(scope, rig) {
-    const server = await startCastbroker(scope, rig, { warm: 1 });
-    return { startMs: server.startMs, memory: await measureWithSpare(server) };
-  },
-};
-
 function readPlan() {
   const text = (fallback) => ({ type: "string", default: fallback });
-  const { values } = parseArgs({ options: { rounds: text("4"), presses: text("50") } });
+  const options = { rounds: text("4"), presses: text("50"), forwarding: { type: "boolean" } };
+  const { forwarding: isForwarding, ...values } = parseArgs({ options }).values;
   for (const [name, value] of Object.entries(values)) {
     if (!/^[1-9]\d*$/.test(value)) throw new Error(`--${name} takes a whole number above 0`);
   }
   if (values.presses > MOST_PRESSES) throw new Error(`--presses is at most ${MOST_PRESSES}`);
-  return { rounds: Number(values.rounds), presses: Number(values.presses) };
+  const race = isForwarding ? forwarding : selkies;
+  return { race, rounds: Number(values.rounds), presses: Number(values.presses) };
 }
 
-async function race(scope, plan) {
+async function run(scope, plan) {
   const game = readFileSync(new URL("game.html", import.meta.url));
   const site = await startSite(scope, { "/game": game, "/viewer": VIEWER_PAGE });
   const rig = { site, browser: await startViewerBrowser(scope) };
-  const names = Object.keys(TURNS);
+  const names = Object.keys(plan.race.TURNS);
   const turns = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < plan.rounds; round++) {
     for (let place = 0; place < names.length; place++) {
       const name = names[(round + place) % names.length];
       console.error(`Round ${round + 1} of ${plan.rounds}: ${name}`);
-      turns[name].push(await withScope((turn) => TURNS[name](turn, rig, plan.presses)));
+      turns[name].push(await withScope((turn) => plan.race.TURNS[name](turn, rig, plan.presses)));
     }
   }
-  const versions = { chromium: rig.browser.version(), selkies: process.env.SELKIES_VERSION };
-  return { ...plan, versions, turns };
+  return { ...plan, browserVersion: rig.browser.version(), turns };
 }
 
 const plan = readPlan();
-const results = await withScope((scope) => race(scope, plan));
-console.log(markdown(results));
-if (!meetsTargets(results)) process.exitCode = 1;
+const results = await withScope((scope) => run(scope, plan));
+console.log(plan.race.markdown(results));
+if (!plan.race.meetsTargets(results)) process.exitCode = 1;

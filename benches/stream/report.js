@@ -1,19 +1,5 @@
-// The results, as Markdown.
+// What every race's report is made of.
 import { availableParallelism, cpus } from "node:os";
-
-const SERVERS = {
-  castbroker: "castbroker",
-  webrtc: "Selkies, WebRTC",
-  websockets: "Selkies, WebSocket",
-};
-
-const TARGETS = [
-  { name: "Input to picture, p50", figure: "p50", most: 0.9 },
-  { name: "Input to picture, p95", figure: "p95", most: 0.9 },
-  { name: "Server CPU", figure: "cpu", most: 1 },
-  { name: "Memory", figure: "memory", most: 0.8 },
-];
-const MOST_WARM_TO_COLD = 0.25;
 
 function percentile(samples, rank) {
   const sorted = samples.toSorted((a, b) => a - b);
@@ -22,7 +8,7 @@ function percentile(samples, rank) {
   return below + (above - below) * (place % 1);
 }
 
-function median(turns, figure) {
+export function median(turns, figure) {
   const samples = turns.map((turn) => turn[figure]);
   return percentile(samples, 50);
 }
@@ -33,17 +19,13 @@ function summarize(turns) {
   return { p50: percentile(latencies, 50), p95: percentile(latencies, 95), fps, cpu, memory };
 }
 
-const ratio = (turns, figure, peer) =>
-  summarize(turns.castbroker)[figure] / summarize(turns[peer])[figure];
-const warmToCold = (turns) => median(turns.warm, "startMs") / median(turns.castbroker, "startMs");
+/** One server's figure over another's. */
+export const ratio = (figure, turns, peerTurns) =>
+  summarize(turns)[figure] / summarize(peerTurns)[figure];
 
-export const meetsTargets = ({ turns }) =>
-  TARGETS.every(({ figure, most }) => ratio(turns, figure, "webrtc") <= most) &&
-  warmToCold(turns) <= MOST_WARM_TO_COLD;
-
-const row = (...cells) => `| ${cells.join(" | ")} |`;
-const times = (value) => `${value.toFixed(2)}x`;
-const verdict = (value, most) => `at most ${most}x: ${value <= most ? "met" : "MISSED"}`;
+export const row = (...cells) => `| ${cells.join(" | ")} |`;
+export const times = (value) => `${value.toFixed(2)}x`;
+export const verdict = (value, most) => `at most ${most}x: ${value <= most ? "met" : "MISSED"}`;
 
 function serverRow(name, turns) {
   const { p50, p95, fps, cpu, memory } = summarize(turns);
@@ -52,36 +34,19 @@ function serverRow(name, turns) {
   return row(name, usual, slow, fps.toFixed(1), ...costs, each);
 }
 
-function targetRow({ name, figure, most }, turns) {
-  const [webrtc, websockets] = ["webrtc", "websockets"].map((peer) => ratio(turns, figure, peer));
-  return row(name, times(webrtc), verdict(webrtc, most), times(websockets));
-}
-
-export function markdown({ rounds, presses, versions, turns }) {
-  const servers = Object.entries(SERVERS).map(([key, name]) => serverRow(name, turns[key]));
-  const [cold, warm] = [turns.castbroker, turns.warm].map((it) =>
-    Math.round(median(it, "startMs")),
-  );
-  const spare = Math.round(median(turns.warm, "memory") - median(turns.castbroker, "memory"));
-  const idle = Math.min(...Object.keys(SERVERS).flatMap((key) => turns[key].map((it) => it.idle)));
-  return `## A stream, beside Selkies
-
-An animated canvas with a tone, at 720p30 in H.264, watched by a Chromium on the same cores. \
+/** The method, and a row for each of `servers`, which maps a turn's key to a name. */
+export function figures({ rounds, presses, browserVersion, turns }, servers) {
+  const rows = Object.entries(servers).map(([key, name]) => serverRow(name, turns[key]));
+  const idle = Math.min(...Object.keys(servers).flatMap((key) => turns[key].map((it) => it.idle)));
+  return `The page is an animated canvas with a tone, watched by a Chromium on the same cores. \
 ${rounds} interleaved rounds of ${presses} key presses at random moments, each server started afresh. \
 Input to picture runs from the viewer's key event to the video frame callback that shows it, over all \
 presses; the other figures are medians of the rounds. Frames count only if the game drew them anew. \
 CPU and memory (PSS) cover every server-side process. \
-${cpus()[0].model}, ${availableParallelism()} cores, Chromium ${versions.chromium}, Selkies ${versions.selkies}. \
+${cpus()[0].model}, ${availableParallelism()} cores, Chromium ${browserVersion}. \
 In the busiest turn, ${Math.round(idle)}% of a core was idle; near none, the times measure the machine.
 
 | Server | p50 ms | p95 ms | Frames a second | CPU, % of a core | Memory, MB | p50 of each round |
 |---|---|---|---|---|---|---|
-${servers.join("\n")}
-
-| castbroker's | To Selkies over WebRTC | Target | To Selkies over WebSocket |
-|---|---|---|---|
-${TARGETS.map((target) => targetRow(target, turns)).join("\n")}
-
-From the create call to the first frame takes ${cold} ms cold and ${warm} ms warm, which is \
-${times(warmToCold(turns))} (${verdict(warmToCold(turns), MOST_WARM_TO_COLD)}). A warm spare adds ${spare} MB.`;
+${rows.join("\n")}`;
 }

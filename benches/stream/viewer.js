@@ -4,7 +4,6 @@ import { chromium } from "playwright-core";
 import { TV, openDevice, until } from "../../tests/browser/harness.js";
 import { installProbe } from "./probe.js";
 
-const SIZE = "1280x720";
 const HOLD_MS = 50;
 const LEAST_GAP_MS = 100;
 /** Whole frames at both 30 and 60 a second, so that every phase is as likely as any other. */
@@ -25,16 +24,16 @@ export async function startViewerBrowser(scope) {
 }
 
 export class Viewer {
-  static async open(scope, browser, url) {
+  static async open(scope, browser, url, size = "1280x720") {
     const page = await openDevice(browser, TV);
     scope.after(() => page.context().close());
     await page.addInitScript(installProbe);
     await page.goto(url);
-    return new Viewer(page);
+    return new Viewer(page, size);
   }
 
-  constructor(page) {
-    this.page = page;
+  constructor(page, size) {
+    Object.assign(this, { page, size });
   }
 
   /** When the game was first shown, by the page's clock. */
@@ -55,8 +54,8 @@ export class Viewer {
     const shows = (total) => window.probe.frames.at(-1)?.presses === total % 256;
     await until("every press to show", () => this.page.evaluate(shows, before + count), 10_000);
     const { presses, frames } = await this.page.evaluate(() => window.probe);
-    const shrunk = frames.find(({ size }) => size !== SIZE);
-    if (shrunk) throw new Error(`a frame was ${shrunk.size}, not ${SIZE}`);
+    const shrunk = frames.find(({ size }) => size !== this.size);
+    if (shrunk) throw new Error(`a frame was ${shrunk.size}, not ${this.size}`);
     return { latencies: latencies(presses, frames, before), fps: pictureRate(frames) };
   }
 }
