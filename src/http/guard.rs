@@ -69,6 +69,10 @@ pub struct Guard {
 }
 
 impl Guard {
+    pub fn permits(&self, address: IpAddr) -> bool {
+        objection(address, self.allows_private).is_none()
+    }
+
     /// Connects to the very addresses that were checked, so a name cannot change in between.
     pub async fn connect(&self, to: &Endpoint) -> Result<TcpStream, Refusal> {
         let mut cause = String::new();

@@ -13,7 +13,7 @@ use tokio::sync::mpsc;
 
 use super::source::Source;
 use crate::config::Settings;
-use crate::http::{ApiError, ApiResult};
+use crate::http::{ApiError, ApiResult, Guard};
 use crate::media::{Codec, Detour, Feed, Hub, Outlet, OutletEvent, Port};
 use crate::renderer::{Order, PeerId, new_peer_id};
 
@@ -149,6 +149,9 @@ impl Links {
     pub fn handle_answer(&mut self, source: &Source, peer: PeerId, sdp: String) {
         if let Some(direct) = self.direct_mut(peer) {
             direct.trying_since = Some(Instant::now());
+            let lines =
+                sdp.lines().filter(|it| !it.starts_with("a=candidate") || self.may_probe(it));
+            let sdp: String = lines.flat_map(|line| [line, "\r\n"]).collect();
             source.order(&Order::Answer { peer, sdp: &sdp });
         } else if let Some(forwarded) = self.forwarded.get(&peer) {
             forwarded.outlet.accept(sdp);
@@ -156,7 +159,7 @@ impl Links {
     }
 
     pub fn handle_candidate(&self, source: &Source, peer: PeerId, candidate: &str) {
-        if self.is_direct(peer) {
+        if self.is_direct(peer) && self.may_probe(candidate) {
             source.order(&Order::Candidate { peer, candidate });
         }
     }
@@ -247,6 +250,15 @@ impl Links {
             source.order(&Order::Connect { peer, ice_servers: &[], is_feed: true });
             self.feed = Some((peer, None));
         }
+    }
+
+    /// A viewer must not aim the renderer at private addresses. One who is really there still
+    /// connects, by reaching the renderer first.
+    fn may_probe(&self, candidate: &str) -> bool {
+        let guard =
+            Guard { allows_private: self.settings.streaming.allow_private_urls, exempt: None };
+        let address = candidate.split(' ').nth(4).and_then(|host| host.parse().ok());
+        address.is_some_and(|address| guard.permits(address))
     }
 
     fn add(&mut self, source: &Source, peer: PeerId, outlet: Outlet) {

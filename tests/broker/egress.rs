@@ -72,3 +72,33 @@ async fn a_redirect_to_a_private_server_ends_the_stream_with_the_cause() {
     assert!(text(&error["message"]).contains("127.0.0.1 is a private address"), "{error}");
     assert_eq!(private.request_count(), 0);
 }
+
+/// Answers the renderer's offer, naming `socket` as the viewer's address in both ways that there are.
+async fn answer_from(viewer: &mut Socket, socket: &UdpSocket) {
+    let candidate = format!(
+        "candidate:1 1 udp 2000 127.0.0.1 {} typ host",
+        socket.local_addr().unwrap().port()
+    );
+    let offer = viewer.expect("offer").await;
+    let sdp =
+        text(&offer["sdp"]["sdp"]).replace("actpass", "active").replace("sendonly", "recvonly");
+    let sdp = sdp.replace("a=mid:0", &format!("a={candidate}\r\na=mid:0"));
+    viewer.send(json!({ "type": "answer", "sdp": { "type": "answer", "sdp": sdp } })).await;
+    viewer.send(json!({ "type": "ice-candidate", "candidate": { "candidate": candidate } })).await;
+}
+
+#[tokio::test]
+async fn a_viewer_cannot_aim_the_renderer_at_a_private_address() {
+    let studio = Studio::start(&[]).await;
+    let [allowed, guarded] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0"));
+    let (allowed, guarded) = (allowed.await.unwrap(), guarded.await.unwrap());
+    let (broker, mut viewer) = play(&studio.site.origin).await;
+    answer_from(&mut viewer, &guarded).await;
+    let detour = format!(" {} typ host", broker.url.rsplit(':').next().unwrap());
+    while !viewer.expect("ice-candidate").await.to_string().contains(&detour) {}
+
+    let (_, mut viewer) = studio.stream(&studio.site.origin).await;
+    answer_from(&mut viewer, &allowed).await;
+    tokio::time::timeout(PATIENCE, allowed.recv(&mut [0; 256])).await.unwrap().unwrap();
+    assert!(guarded.try_recv(&mut [0; 256]).is_err());
+}
