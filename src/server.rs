@@ -14,7 +14,7 @@ use tokio_util::sync::CancellationToken;
 use crate::auth::{Authenticator, Signer};
 use crate::config::Settings;
 use crate::http::{self, BaseUrl, Site};
-use crate::media::Port;
+use crate::media::{Port, ice_servers};
 use crate::store::{self, Db};
 use crate::{cast, games, metrics, stream};
 
@@ -54,7 +54,13 @@ impl Server {
             stream::Streams::start(db.clone(), signer.clone(), settings.clone(), port.clone())
                 .await?;
         let cloud = cast::Cloud::new(streams.clone(), reachable(address));
-        let sessions = cast::Sessions::start(db.clone(), signer.clone(), settings.clone(), cloud)?;
+        let sessions = cast::Sessions::start(
+            db.clone(),
+            signer.clone(),
+            settings.clone(),
+            ice_servers::for_players(&settings, &port).into(),
+            cloud,
+        )?;
         Ok(Self { db, sessions, streams, settings, address, signer, listener, port })
     }
 

@@ -17,7 +17,7 @@ use super::session::{Activity, EndReason, Options, Phase, Session};
 use super::store;
 use crate::auth::{Grant, Signer};
 use crate::clock::Timestamp;
-use crate::config::Settings;
+use crate::config::{IceServer, Settings};
 use crate::games::{Game, Tenant};
 use crate::http::{ApiError, ApiResult};
 use crate::ids::{PlayerId, SessionId};
@@ -30,6 +30,7 @@ pub struct Sessions {
     pub(super) guesses: GuessGuard,
     pub(super) cloud: Cloud,
     settings: Arc<Settings>,
+    ice_servers: Arc<[IceServer]>,
     signer: Signer,
     /// The sessions whose rooms are open. A room opens on first use, so a restart loads nothing.
     open: DashMap<SessionId, Arc<Session>>,
@@ -44,6 +45,7 @@ impl Sessions {
         db: Db,
         signer: Signer,
         settings: Arc<Settings>,
+        ice_servers: Arc<[IceServer]>,
         cloud: Cloud,
     ) -> std::io::Result<Arc<Self>> {
         let (relay, vacated) = Relay::start(&settings, &signer)?;
@@ -53,6 +55,7 @@ impl Sessions {
             guesses: GuessGuard::new(),
             cloud,
             settings,
+            ice_servers,
             signer,
             open: DashMap::new(),
             turns: std::array::from_fn(|_| Mutex::new(())),
@@ -119,6 +122,7 @@ impl Sessions {
                 code.clone(),
                 seats,
                 self.settings.clone(),
+                self.ice_servers.clone(),
                 Timestamp::now(),
             );
             self.relay.open(id, room).await;

@@ -1,26 +1,28 @@
-//! The ICE servers that a viewer is told of.
+//! The ICE servers that clients are told of.
 
 use hmac::{Hmac, Mac};
 
+use super::port::Port;
 use crate::clock::Timestamp;
 use crate::config::{IceServer, Settings};
-use crate::http::BaseUrl;
 
-/// The broker's own STUN, the operator's, and TURN with a credential for `user` that expires.
-pub fn ice_servers(
-    settings: &Settings,
-    base: &BaseUrl,
-    port: u16,
-    user: &str,
-    expiry: Timestamp,
-) -> Vec<IceServer> {
-    let host = match settings.media.public_addresses.first() {
-        Some(std::net::IpAddr::V6(address)) => format!("[{address}]"),
-        Some(address) => address.to_string(),
-        None => base.host(),
-    };
-    let own =
-        IceServer { urls: vec![format!("stun:{host}:{port}")], username: None, credential: None };
+/// For phones and TVs that look for each other: the broker's own STUN, and the operator's.
+pub fn for_players(settings: &Settings, port: &Port) -> Vec<IceServer> {
+    let own = port.address_for_others().map(|address| {
+        let named =
+            settings.public_url.as_ref().filter(|_| settings.media.public_addresses.is_empty());
+        let place =
+            named.map_or(address.to_string(), |url| format!("{}:{}", url.host(), port.number));
+        IceServer { urls: vec![format!("stun:{place}")], username: None, credential: None }
+    });
+    own.into_iter().chain(settings.ice_servers.iter().cloned()).collect()
+}
+
+/// The operator's STUN, and TURN with a credential for `user` that expires.
+///
+/// The broker's own STUN is left out, because Chromium drops all media from an address that it was
+/// given as a STUN server. The broker learns a viewer's address from its first packet anyway.
+pub fn for_viewers(settings: &Settings, user: &str, expiry: Timestamp) -> Vec<IceServer> {
     // coturn's `use-auth-secret` checks these with no call to the broker.
     let turn = settings.media.turn_secret.as_ref().map(|secret| {
         let username = format!("{}:{user}", expiry.0 / 1000);
@@ -34,5 +36,5 @@ pub fn ice_servers(
             credential: Some(credential),
         }
     });
-    [own].into_iter().chain(settings.ice_servers.iter().cloned()).chain(turn).collect()
+    settings.ice_servers.iter().cloned().chain(turn).collect()
 }

@@ -88,6 +88,12 @@ impl Port {
             .collect()
     }
 
+    /// `None` if no other machine can reach the port.
+    pub(super) fn address_for_others(&self) -> Option<SocketAddr> {
+        let host = self.public.iter().chain(&self.own).find(|host| !host.is_loopback())?;
+        Some(SocketAddr::new(*host, self.number))
+    }
+
     /// The one candidate for a renderer on this machine.
     pub fn local_candidates(&self) -> Vec<String> {
         let nearest = self.own.iter().max_by_key(|host| (host.is_loopback(), host.is_ipv4()));

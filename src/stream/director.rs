@@ -11,13 +11,14 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::{MissedTickBehavior, sleep_until};
 
 use super::frames::{Outgoing, ToViewer, ViewerFrame};
+use super::handle::Stream;
 use super::life::Script;
 use super::links::Links;
 use super::meter::Meter;
 use super::options::{Applied, RenderOptions};
 use super::source::Source;
 use super::status::Ending;
-use super::streams::{Stream, Streams};
+use super::streams::Streams;
 use super::viewers::{Viewer, Viewers};
 use crate::games::Game;
 use crate::http::{ApiError, ApiResult};

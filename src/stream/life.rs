@@ -8,10 +8,11 @@ use tokio::sync::mpsc;
 
 use super::director::{Command, Director};
 use super::engine::Engine;
+use super::handle::Stream;
 use super::options::RenderOptions;
 use super::source::Source;
 use super::status::{Ending, Status};
-use super::streams::{Stream, Streams};
+use super::streams::Streams;
 use crate::renderer::{Controls, Page, Place};
 
 const LAST_MEASURE_TIMEOUT: Duration = Duration::from_secs(2);

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use super::handle::Stream;
 use super::status::{Effective, Ending, Usage};
 use super::store;
-use super::streams::Stream;
 use crate::media::Totals;
 use crate::renderer::Measures;
 use crate::store::Db;

@@ -3,6 +3,7 @@
 mod director;
 mod engine;
 mod frames;
+mod handle;
 mod life;
 mod links;
 mod meter;
@@ -16,8 +17,9 @@ mod streams;
 mod viewers;
 mod whep;
 
+pub use handle::Stream;
 pub use options::{Fps, RenderOptions, Resolution, Zoom};
 pub use routes::{Access, api_routes};
 pub use store::usage_by_month;
-pub use streams::{Content, NewStream, Stream, Streams};
+pub use streams::{Content, NewStream, Streams};
 pub use whep::{Casts, routes as whep_routes};

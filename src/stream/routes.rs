@@ -11,11 +11,12 @@ use serde_json::{Value, json};
 use tokio::sync::oneshot;
 
 use super::director::Command;
+use super::handle::Stream;
 use super::options::RenderOptions;
 use super::signaling;
 use super::status::Ending;
 use super::store::{self, Record};
-use super::streams::{Content, NewStream, Stream, Streams};
+use super::streams::{Content, NewStream, Streams};
 use crate::auth::{Caller, Grant, KeyHolder};
 use crate::clock::Timestamp;
 use crate::config::IceServer;
@@ -55,7 +56,7 @@ impl Access {
         Self {
             signaling_url: base
                 .socket(&format!("/api/v1/stream/session/{}/signaling?ticket={ticket}", stream.id)),
-            ice_servers: streams.ice_servers(stream, base),
+            ice_servers: streams.ice_servers(stream),
         }
     }
 }

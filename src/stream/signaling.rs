@@ -14,8 +14,9 @@ use tokio::time::timeout;
 
 use super::director::Command;
 use super::frames::{self, Incoming, Outgoing, ToViewer};
+use super::handle::Stream;
 use super::status::Ending;
-use super::streams::{Stream, Streams};
+use super::streams::Streams;
 use super::viewers::Viewer;
 use crate::auth::Grant;
 use crate::config::Settings;

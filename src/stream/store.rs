@@ -2,8 +2,8 @@
 
 use sqlx::{FromRow, Row};
 
+use super::handle::Owner;
 use super::status::{Ending, Status, Usage};
-use super::streams::Owner;
 use crate::clock::Timestamp;
 use crate::games::Tenant;
 use crate::ids::SessionId;

@@ -1,4 +1,4 @@
-//! The running streams: who may start one, and how the rest of the broker reaches it.
+//! The running streams: who may start one, and which there are.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use dashmap::DashMap;
 use serde_json::value::RawValue;
-use tokio::sync::{Mutex, Semaphore, mpsc, oneshot, watch};
+use tokio::sync::{Mutex, Semaphore, mpsc, watch};
 use url::Url;
 
-use super::director::Command;
+use super::handle::{Owner, Stream};
 use super::life::{self, Script};
 use super::options::{Applied, RenderOptions};
 use super::status::{Ending, Status};
@@ -20,7 +20,7 @@ use crate::config::{IceServer, Settings};
 use crate::games::{Game, Tenant};
 use crate::http::{ApiError, ApiResult, BaseUrl, Endpoint, Guard, Refusal};
 use crate::ids::SessionId;
-use crate::media::{self, Port};
+use crate::media::{Port, ice_servers};
 use crate::random;
 use crate::renderer::{Controls, Page, Pool, Screen};
 use crate::store::{Db, RETENTION};
@@ -30,13 +30,6 @@ const MAX_WAITING_COMMANDS: usize = 1024;
 /// Beyond one for each viewer, as one who reconnects has two for a moment.
 const SPARE_SOCKETS: usize = 16;
 const TOKEN_LIFETIME: Duration = Duration::from_secs(900);
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Owner {
-    pub tenant: Tenant,
-    /// The id of the token that created the stream. `None` for a key.
-    pub creator: Option<String>,
-}
 
 pub struct NewStream {
     pub tenant: Tenant,
@@ -56,60 +49,6 @@ pub enum Content {
         controls: Option<Controls>,
     },
     Engine,
-}
-
-/// A handle on a stream. Its task, in [`life`], does the work.
-pub struct Stream {
-    pub id: SessionId,
-    cast: Option<SessionId>,
-    pub(super) owner: Owner,
-    pub(super) created_at: Timestamp,
-    pub(super) expected_start: Duration,
-    pub(super) commands: mpsc::Sender<Command>,
-    pub(super) status: watch::Sender<Status>,
-    pub(super) sockets: Semaphore,
-    pub(super) asked_to_end: watch::Sender<Option<Ending>>,
-}
-
-impl Stream {
-    pub fn has_ended(&self) -> bool {
-        self.status.borrow().ending.is_some()
-    }
-
-    /// Returns once the renderer is gone and its place is free.
-    pub async fn terminate(&self) {
-        self.end(Ending::Terminated).await;
-    }
-
-    pub(super) async fn ending(&self) -> Ending {
-        let mut status = self.status.subscribe();
-        let ended = status.wait_for(|status| status.ending.is_some()).await;
-        ended.ok().and_then(|status| status.ending.clone()).expect("this handle holds the sender")
-    }
-
-    pub(super) async fn command(&self, command: Command) -> ApiResult<()> {
-        match self.commands.try_send(command) {
-            Ok(()) => Ok(()),
-            Err(mpsc::error::TrySendError::Closed(_)) => Err(self.ending().await.into()),
-            Err(mpsc::error::TrySendError::Full(_)) => {
-                let message = "the stream has too many requests waiting; slow down";
-                Err(ApiError::too_many("rate_limited", message, Duration::from_secs(1)))
-            }
-        }
-    }
-
-    /// Waits for a command's answer, unless the stream ends first.
-    pub(super) async fn answer<T>(&self, answer: oneshot::Receiver<T>) -> ApiResult<T> {
-        tokio::select! {
-            Ok(answer) = answer => Ok(answer),
-            ending = self.ending() => Err(ending.into()),
-        }
-    }
-
-    async fn end(&self, ending: Ending) {
-        self.asked_to_end.send_modify(|asked| *asked = asked.take().or(Some(ending)));
-        self.ending().await;
-    }
 }
 
 pub struct Streams {
@@ -238,9 +177,8 @@ impl Streams {
         base.page(&format!("/api/v1/stream/session/{id}/whep?ticket={ticket}"))
     }
 
-    pub(super) fn ice_servers(&self, stream: &Stream, base: &BaseUrl) -> Vec<IceServer> {
-        let user = stream.id.to_string();
-        media::ice_servers(&self.settings, base, self.port.number, &user, self.expiry(stream))
+    pub(super) fn ice_servers(&self, stream: &Stream) -> Vec<IceServer> {
+        ice_servers::for_viewers(&self.settings, &stream.id.to_string(), self.expiry(stream))
     }
 
     pub(super) fn expiry(&self, stream: &Stream) -> Timestamp {

@@ -16,7 +16,8 @@ use serde::Deserialize;
 use tokio::sync::oneshot;
 
 use super::director::Command;
-use super::streams::{Stream, Streams};
+use super::handle::Stream;
+use super::streams::Streams;
 use crate::auth::Grant;
 use crate::config::IceServer;
 use crate::http::{ApiError, ApiResult, BaseUrl, read_body};
@@ -161,7 +162,7 @@ async fn open(
         (header::ETAG, format!("\"{peer}\"")),
         (HeaderName::from_static("accept-patch"), FRAGMENT.into()),
     ];
-    let servers = streams.ice_servers(&caller.stream, &base);
+    let servers = streams.ice_servers(&caller.stream);
     let links = AppendHeaders(
         servers.iter().flat_map(links).map(|link| (header::LINK, link)).collect::<Vec<_>>(),
     );

@@ -85,13 +85,10 @@ async fn whep_answers_each_request_as_its_draft_says() {
         panic!("refused")
     };
     let links: Vec<_> = headers.get_all("link").iter().map(|it| it.to_str().unwrap()).collect();
-    assert_eq!(
-        links[0],
-        format!(r#"<{}>; rel="ice-server""#, broker.url.replace("http://", "stun:"))
-    );
+    assert_eq!(links.len(), 1, "Chromium takes no media from a STUN server's address");
     assert!(
-        links[1].starts_with(r#"<turn:turn.test>; rel="ice-server"; username="#)
-            && !links[1].contains("hunter2")
+        links[0].starts_with(r#"<turn:turn.test>; rel="ice-server"; username="#)
+            && !links[0].contains("hunter2")
     );
     let [resource, tag] = ["location", "etag"].map(|name| headers[name].to_str().unwrap());
     let patch = |tag| {
@@ -209,4 +206,12 @@ async fn the_port_answers_stun_and_stray_packets_cost_nothing() {
     let mut stranger = TcpStream::connect(address).await.unwrap();
     stranger.write_all(b"\0\x05hello").await.unwrap();
     assert_eq!(stranger.read(&mut [0; 8]).await.unwrap(), 0);
+}
+
+#[tokio::test]
+async fn players_are_given_the_brokers_own_stun_once_others_can_reach_it() {
+    let broker = Broker::start(&["--public-address", "203.0.113.10"]).await;
+    let stun = broker.url.replace("http://127.0.0.1", "stun:203.0.113.10");
+    let welcome = broker.session(json!({})).await.screen().await.welcome;
+    assert_eq!(welcome["iceServers"], json!([{ "urls": [stun] }]));
 }

@@ -174,7 +174,7 @@ impl Room {
             session_data: &self.session.data,
             state: self.state.as_deref(),
             direct_path: self.session.options.direct_path,
-            ice_servers: &self.settings.ice_servers,
+            ice_servers: &self.ice_servers,
             limits: Limits {
                 frame_bytes: peer.role.max_frame_bytes(),
                 inputs_per_second: self.settings.inputs_per_second,

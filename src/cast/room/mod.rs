@@ -18,7 +18,7 @@ use super::join_code::JoinCode;
 use super::queue::Queue;
 use super::session::{Activity, EndReason, Seat, Session};
 use crate::clock::Timestamp;
-use crate::config::Settings;
+use crate::config::{IceServer, Settings};
 use crate::ids::{PlayerId, SessionId};
 
 const MAX_SCREENS: usize = 16;
@@ -73,6 +73,7 @@ pub struct Room {
     join_code: JoinCode,
     session: Arc<Session>,
     settings: Arc<Settings>,
+    ice_servers: Arc<[IceServer]>,
 }
 
 pub struct Snapshot {
@@ -87,6 +88,7 @@ impl Room {
         code: JoinCode,
         seats: Vec<Seat>,
         settings: Arc<Settings>,
+        ice_servers: Arc<[IceServer]>,
         now: Timestamp,
     ) -> Self {
         let away = |seat| Player { seat, presence: Presence::Away, away_since: now };
@@ -102,6 +104,7 @@ impl Room {
             join_code: code,
             session,
             settings,
+            ice_servers,
         }
     }
 
