@@ -132,13 +132,11 @@ test("a viewer behind NAT, with no SDK", async (t) => {
     assert.equal(offers.length, 1);
   });
 
-  await t.test(
-    "has contacted the client's ICE servers, which the renderer never does",
-    async () => {
-      await until("the viewer's request", () => callers.has(HOME));
-      assert.deepEqual([...callers], [HOME]);
-    },
-  );
+  await check("contacts the client's ICE servers, which the renderer never does", async () => {
+    await view();
+    await until("the viewer's request", () => callers.has(HOME));
+    assert.deepEqual([...callers], [HOME]);
+  });
 
   await check("plays and steers with only the broker's port open", async () => {
     setFirewall(...BROKER_ONLY);
