@@ -200,10 +200,11 @@ test("a viewer behind NAT, with no SDK", async (t) => {
     const [first, second] = [await view(), await view()];
     await takes(second, broker, `forwarded by udp to ${SERVER}`);
     // On TCP, a stalled viewer's packets pile up at the broker.
-    setFirewall("meta l4proto udp ct state new drop");
+    const noNewUdp = "meta l4proto udp ct state new drop";
+    setFirewall(noNewUdp);
     const stalled = await view();
     await takes(stalled, broker, `forwarded by tcp to ${SERVER}`);
-    setFirewall(`tcp dport ${(await statsOf(stalled)).local.port} drop`);
+    setFirewall(noNewUdp, `tcp dport ${(await statsOf(stalled)).local.port} drop`);
     await stalled.waitForFunction(() => window.peer.connectionState !== "connected");
 
     await Promise.all([moves(first), moves(second)]);
