@@ -3,7 +3,6 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
 
-use anyhow::Context;
 use axum::routing::get;
 use axum::{Extension, Json, Router, middleware};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
@@ -36,8 +35,7 @@ impl Server {
         let settings = Arc::new(settings);
         let (listener, port) = bind(&settings)?;
         if let Some(address) = settings.metrics_listen {
-            let listener =
-                http::bind(address).context("choose another address with --metrics-listen")?;
+            let listener = http::bind(address, "--metrics-listen")?;
             let url = BaseUrl::at(listener.local_addr()?);
             tracing::info!("metrics are at {}", url.page("/metrics"));
             tokio::spawn(http::serve(
@@ -91,6 +89,11 @@ impl Server {
             takes_ice: Some(Box::new(move |stream| port.adopt(stream))),
         };
         tracing::info!("listening on {}", self.address);
+        if self.address.ip().is_loopback() && self.settings.public_url.is_none() {
+            tracing::info!(
+                "only this machine can reach it; for TVs and phones, pass --listen 0.0.0.0:8080"
+            );
+        }
         http::serve(self.listener, site, routes, shutdown).await;
         tokio::join!(self.sessions.shut_down(), self.streams.shut_down());
         self.db.close().await;
@@ -101,13 +104,9 @@ impl Server {
 fn bind(settings: &Settings) -> anyhow::Result<(TcpListener, Arc<Port>)> {
     let mut tries_left = 20;
     loop {
-        let listener =
-            http::bind(settings.listen).context("choose another address with --listen")?;
+        let listener = http::bind(settings.listen, "--listen")?;
         let own = settings.media.media_listen.filter(|address| *address != settings.listen);
-        let own = own
-            .map(http::bind)
-            .transpose()
-            .context("choose another address with --media-listen")?;
+        let own = own.map(|address| http::bind(address, "--media-listen")).transpose()?;
         let address = own.as_ref().unwrap_or(&listener).local_addr()?;
         match Port::bind(address, &settings.media.public_addresses) {
             Ok(port) => {

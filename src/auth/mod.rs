@@ -56,8 +56,8 @@ impl Authenticator {
 
     async fn tenant(&self, key: &str) -> ApiResult<Tenant> {
         keys::owner(&self.db, key).await?.ok_or_else(|| {
-            let message =
-                "the API key is unknown or revoked; make one with `castbroker keys create`";
+            let message = "the API key is unknown or revoked; make one with \
+                           `castbroker keys create`, on the broker's --data-dir";
             ApiError::unauthorized("invalid_api_key", message)
         })
     }
@@ -93,7 +93,7 @@ pub fn bearer(request: &Parts) -> ApiResult<&str> {
 }
 
 /// Tokens are JWTs, and keys have no dots.
-fn is_token(credential: &str) -> bool {
+pub fn is_token(credential: &str) -> bool {
     credential.contains('.')
 }
 

@@ -19,7 +19,7 @@ use crate::http::{self, BaseUrl, Site};
 /// Returns the URL of the page that `path` names, or of its `index.html`.
 pub fn serve(path: &Path, data_dir: &Path) -> anyhow::Result<Url> {
     let shown = path.display();
-    let path = path.canonicalize();
+    let path = path.canonicalize().ok();
     let path = path.with_context(|| {
         format!("{shown} is no folder or file, and a URL starts with http:// or https://")
     })?;
@@ -30,7 +30,7 @@ pub fn serve(path: &Path, data_dir: &Path) -> anyhow::Result<Url> {
     );
     let (folder, name) = page.parent().zip(page.file_name()).context("the page is in no folder")?;
 
-    let bind = |port| http::bind(SocketAddr::from((Ipv4Addr::LOCALHOST, port)));
+    let bind = |port| http::bind(SocketAddr::from((Ipv4Addr::LOCALHOST, port)), "--listen");
     let listener = bind(usual_port(folder)).or_else(|_| bind(0))?;
     let base = BaseUrl::at(listener.local_addr()?);
     let mut url: Url = base.page("/").parse()?;

@@ -10,7 +10,7 @@ use super::Secret;
 #[derive(Args, Debug)]
 pub struct Media {
     /// Where to take media, by UDP and TCP [default: the same as --listen]
-    #[arg(long, value_name = "ADDR")]
+    #[arg(long, value_name = "ADDR", value_parser = super::address)]
     pub media_listen: Option<SocketAddr>,
 
     /// An address that leads to the media port through one-to-one NAT, as in clouds and containers

@@ -26,7 +26,7 @@ pub struct Storage {
 #[derive(Args, Debug)]
 pub struct Settings {
     /// The address and port to serve on
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080", value_parser = address)]
     pub listen: SocketAddr,
 
     /// The URL at which clients reach the broker [default: each request's Host header]
@@ -38,7 +38,7 @@ pub struct Settings {
     pub trusted_proxies: Vec<IpNet>,
 
     /// Serves Prometheus metrics at /metrics on this address
-    #[arg(long, value_name = "ADDR")]
+    #[arg(long, value_name = "ADDR", value_parser = address)]
     pub metrics_listen: Option<SocketAddr>,
 
     /// A STUN server to use besides the broker's own, such as stun:stun.example.com:3478
@@ -182,6 +182,10 @@ impl std::fmt::Debug for Secret {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str("(secret)")
     }
+}
+
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    text.parse().or(Err("expected an IP address and a port, such as 0.0.0.0:8080 or [::1]:8080"))
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {

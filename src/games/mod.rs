@@ -57,7 +57,7 @@ impl Game {
         if !self.origins.contains(&origin) {
             let message = format!(
                 "{field} is on {origin}, which is not one of this game's origins; add it with \
-                 `castbroker games edit --game {} --add-origin {origin}`",
+                 `castbroker games edit --game {} --add-origin {origin}`, on the broker's --data-dir",
                 self.id
             );
             return Err(ApiError::forbidden("origin_not_allowed", message));

@@ -130,7 +130,10 @@ pub async fn conform(response: Response) -> Response {
     }
     let (mut parts, body) = response.into_parts();
     let (code, message) = match status {
-        StatusCode::NOT_FOUND => ("not_found", "there is nothing at this path".into()),
+        StatusCode::NOT_FOUND => {
+            let hint = "the API's are like /api/v1/cast/session, with no slash at the end";
+            ("not_found", format!("there is nothing at this path; {hint}"))
+        }
         StatusCode::METHOD_NOT_ALLOWED => (
             "method_not_allowed",
             "this path does not take this method; see the Allow header".into(),

@@ -66,7 +66,11 @@ fn explain(error: serde_path_to_error::Error<serde_json::Error>) -> ApiError {
     };
     match missing {
         Some(field) => ApiError::missing(&field),
-        None => ApiError::invalid_body(format!("{path}: {}", text::excerpt(cause))),
+        None => {
+            let cause = text::excerpt(cause).replace("expected i64", "expected a whole number");
+            let cause = cause.replace("expected f64", "expected a number");
+            ApiError::invalid_body(format!("{path}: {cause}"))
+        }
     }
 }
 

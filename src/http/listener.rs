@@ -7,7 +7,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::anyhow;
 use axum::Router;
 use axum::response::IntoResponse;
 use hyper::server::conn::http1;
@@ -30,7 +30,8 @@ const MAX_HEADER_BYTES: usize = 64 * 1024;
 const MAX_CONNECTIONS: usize = 16_384;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
 
-pub fn bind(address: SocketAddr) -> anyhow::Result<TcpListener> {
+/// `flag` is the setting that the address came from.
+pub fn bind(address: SocketAddr, flag: &str) -> anyhow::Result<TcpListener> {
     let listen = || {
         let socket = match address {
             SocketAddr::V4(_) => TcpSocket::new_v4(),
@@ -41,7 +42,9 @@ pub fn bind(address: SocketAddr) -> anyhow::Result<TcpListener> {
         // Deep enough for every client to come back at once after a restart.
         socket.listen(8192)
     };
-    listen().with_context(|| format!("cannot listen on {address}"))
+    listen().map_err(|error| {
+        anyhow!("cannot listen on {address}: {error}; choose another address with {flag}")
+    })
 }
 
 /// Serves until `shutdown`, then lets the requests under way finish.

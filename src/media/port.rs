@@ -134,9 +134,11 @@ impl Port {
             Some(request) => self.handle_request(&path, request),
             None => self.by_path.get(&path.id).map(|route| route.clone()),
         };
-        route
-            .map(|route| route.arrivals.try_send(Arrival { path, packet: packet.into() }))
-            .is_some()
+        let Some(route) = route else {
+            return false;
+        };
+        let _ = route.arrivals.try_send(Arrival { path, packet: packet.into() });
+        true
     }
 
     fn handle_request(&self, path: &Path, mut request: stun::Request) -> Option<Arc<Route>> {

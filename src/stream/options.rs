@@ -157,6 +157,7 @@ pub struct Applied {
     target_fps: u32,
     quality: Quality,
     priority: Priority,
+    zoom: f64,
     max_bitrate: u64,
 }
 
@@ -167,6 +168,7 @@ impl Applied {
             target_fps: picture.fps,
             quality: options.quality.unwrap_or_default(),
             priority: options.priority.unwrap_or_default(),
+            zoom: picture.zoom,
             max_bitrate: picture.max_bitrate,
         }
     }

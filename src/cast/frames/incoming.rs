@@ -66,7 +66,10 @@ impl<'a> ClientFrame<'a> {
             "ping" => Self::Ping(envelope.data),
             "leave" => Self::Leave,
             "hello" => Self::Hello(envelope.hello()?),
-            other => return Err(format!("type {:?} is not known", text::excerpt(other))),
+            other => {
+                let hint = r#"a game's own kinds go in {"type":"input","inputType":...}"#;
+                return Err(format!("type {:?} is not known; {hint}", text::excerpt(other)));
+            }
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::Destination;
 use super::shard::Shard;
 use super::sockets::Member;
-use crate::auth::Grant;
+use crate::auth::{Grant, is_token};
 use crate::cast::frames::{ClientFrame, Close, Hello};
 use crate::cast::room::{Peer, Role, SocketId, Wire};
 use crate::ids::{PlayerId, SessionId};
@@ -50,7 +50,12 @@ impl Shard {
         let ClientFrame::Hello(hello @ Hello { token: Some(_), .. }) = frame else {
             return Err(("missing_auth", needs_hello.into()));
         };
-        let grant = self.signer.verify(hello.token.as_deref().unwrap_or_default());
+        let token = hello.token.as_deref().unwrap_or_default();
+        if !is_token(token) {
+            let message = "token must be the receiverToken or a sessionToken, not a key or an id";
+            return Err(("invalid_auth", message.into()));
+        }
+        let grant = self.signer.verify(token);
         let role = match grant.map_err(|cause| ("invalid_auth", cause.into()))? {
             Grant::Seat { session, player } if session == wanted => Role::Player(player),
             Grant::Host { session } if session == wanted => Role::Player(PlayerId::host()),
