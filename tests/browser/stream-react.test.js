@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { createElement } from "react";
 import { renderToString } from "react-dom/server";
 import { StreamCanvas, StreamProvider } from "../../sdk/react.js";
 import { TV, openDevice, startBroker, startBrowser, until } from "./harness.js";
+import { freePort } from "./support/nginx.js";
 import { pixelsOf, showsHue } from "./support/stream-media.js";
 import { STREAMING } from "./support/stream-studio.js";
 
@@ -15,14 +14,6 @@ const SERVER = fileURLToPath(new URL("../../examples/react/server.mjs", import.m
 const HUES = { Ember: "red", Moss: "green", Tide: "blue" };
 
 /** The key names the example's origin, so its port is needed before it starts. */
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
 async function startExample(t, broker) {
   const port = await freePort();
   const site = `http://127.0.0.1:${port}`;

@@ -11,7 +11,7 @@ const PASS_UPGRADE = `
   proxy_set_header Upgrade $http_upgrade;
   proxy_set_header Connection $http_connection;`;
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
