@@ -1,6 +1,10 @@
 import js from "@eslint/js";
 import globals from "globals";
 
+/** Any path into a folder of the SDK, but for the one that is meant for the receiver. */
+const SDK_PRIVATE = String.raw`sdk\x2f(?!internal\x2freceiver-api\x2f[\w-]+\.js$).*\x2f`;
+const USE_API = "Import an entry point of the SDK, or a file of sdk/internal/receiver-api.";
+
 export default [
   { ignores: ["target/", "**/node_modules/", "**/dist/"] },
   js.configs.recommended,
@@ -12,7 +16,18 @@ export default [
     languageOptions: { ecmaVersion: 2018, globals: globals.browser },
     rules: { "no-unused-vars": ["error", { caughtErrors: "none" }] },
   },
-  // It does have import(), which this parser takes only from ES2020.
+  {
+    files: ["receiver/**/*.js"],
+    rules: {
+      "no-restricted-imports": ["error", { patterns: [{ regex: SDK_PRIVATE, message: USE_API }] }],
+      // The rule above does not see import().
+      "no-restricted-syntax": [
+        "error",
+        { selector: `ImportExpression[source.value=/${SDK_PRIVATE}/]`, message: USE_API },
+      ],
+    },
+  },
+  // Chromium 63 does have import(), which this parser takes only from ES2020.
   { files: ["receiver/cast/show.js"], languageOptions: { ecmaVersion: 2020 } },
   {
     files: ["examples/**/*.jsx"],

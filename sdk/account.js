@@ -1,13 +1,13 @@
 // A user's sign-in, in a game's page. docs/accounts.md is the reference.
-import { Emitter } from "./internal/emitter.js";
-import { watchPage } from "./internal/page.js";
-import { SignIn, signIns } from "./internal/sign-in.js";
-import { isSame } from "./internal/wire.js";
+import { Emitter } from "./internal/common/emitter.js";
+import { watchPage } from "./internal/common/page.js";
+import { SignIn, signIns } from "./internal/transport/sign-in.js";
+import { isSame } from "./internal/transport/wire.js";
 
-export { BrokerError } from "./internal/api.js";
+export { BrokerError } from "./internal/transport/api.js";
 
-/** @typedef {import("./internal/sign-in.js").User} User */
-/** @typedef {import("./internal/sign-in.js").Tokens} Tokens */
+/** @typedef {import("./internal/transport/sign-in.js").User} User */
+/** @typedef {import("./internal/transport/sign-in.js").Tokens} Tokens */
 
 /**
  * @typedef {object} AccountMethods

@@ -1,13 +1,13 @@
 // The phone's side of a cast session. docs/sdk.md is the reference.
-import { apiUrl, callApi } from "./internal/api.js";
 import { openPlayer } from "./internal/player/open.js";
 import { seatOfThisPage } from "./internal/player/seat.js";
+import { apiUrl, callApi } from "./internal/transport/api.js";
 
-/** @typedef {import("./internal/types.js").Player} Player */
-/** @typedef {import("./internal/types.js").PlayerMethods} PlayerMethods */
-/** @typedef {import("./internal/types.js").PlayerEvents} PlayerEvents */
-/** @typedef {import("./internal/types.js").Seat} Seat */
-/** @typedef {import("./internal/types.js").Room} Room */
+/** @typedef {import("./internal/common/types.js").Player} Player */
+/** @typedef {import("./internal/common/types.js").PlayerMethods} PlayerMethods */
+/** @typedef {import("./internal/common/types.js").PlayerEvents} PlayerEvents */
+/** @typedef {import("./internal/common/types.js").Seat} Seat */
+/** @typedef {import("./internal/common/types.js").Room} Room */
 
 /**
  * @typedef {object} JoinReply

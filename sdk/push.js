@@ -1,6 +1,6 @@
 // Subscribes a browser to its user's notifications. docs/notifications.md is the reference.
-import { BrokerError, apiUrl } from "./internal/api.js";
-import { signIns } from "./internal/sign-in.js";
+import { BrokerError, apiUrl } from "./internal/transport/api.js";
+import { signIns } from "./internal/transport/sign-in.js";
 
 /** @import { Account } from "./account.js" */
 

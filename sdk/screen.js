@@ -1,15 +1,15 @@
 // The TV's side of a cast session. docs/sdk.md is the reference.
-import { joinHost } from "./internal/bridge/guest.js";
-import { portToParent } from "./internal/bridge/port.js";
-import { checked } from "./internal/screen/checked.js";
+import { joinHost } from "./internal/embed/guest.js";
+import { portToParent } from "./internal/embed/port.js";
 import { openScreen } from "./internal/screen/client.js";
+import { checked } from "./internal/screen/validation.js";
 
-/** @typedef {import("./internal/types.js").Screen} Screen */
-/** @typedef {import("./internal/types.js").Input} Input */
-/** @typedef {import("./internal/types.js").ScreenEvents} ScreenEvents */
-/** @typedef {import("./internal/types.js").Layout} Layout */
-/** @typedef {import("./internal/types.js").Seat} Seat */
-/** @typedef {import("./internal/types.js").Room} Room */
+/** @typedef {import("./internal/common/types.js").Screen} Screen */
+/** @typedef {import("./internal/common/types.js").Input} Input */
+/** @typedef {import("./internal/common/types.js").ScreenEvents} ScreenEvents */
+/** @typedef {import("./internal/common/types.js").Layout} Layout */
+/** @typedef {import("./internal/common/types.js").Seat} Seat */
+/** @typedef {import("./internal/common/types.js").Room} Room */
 /** @typedef {{ receiverUrl?: string, socketUrl?: string, token?: string, receiverOrigin?: string }} ScreenOptions */
 
 /**

@@ -1,13 +1,13 @@
 // A typed client for the broker's REST API, for a game's server. docs/sdk.md is the reference.
-import { apiUrl, callApi } from "./internal/api.js";
+import { apiUrl, callApi } from "./internal/transport/api.js";
 import { accountRoutes } from "./server/accounts.js";
 import { castRoutes } from "./server/cast.js";
 import { notificationRoutes } from "./server/notifications.js";
 import { streamRoutes } from "./server/stream.js";
 
-export { BrokerError } from "./internal/api.js";
+export { BrokerError } from "./internal/transport/api.js";
 
-/** @typedef {import("./internal/api.js").ErrorCode} ErrorCode */
+/** @typedef {import("./internal/transport/api.js").ErrorCode} ErrorCode */
 /** @typedef {import("./server/cast.js").SessionRequest} SessionRequest */
 /** @typedef {import("./server/cast.js").CreatedSession} CreatedSession */
 /** @typedef {import("./server/cast.js").SessionReport} SessionReport */

@@ -1,5 +1,5 @@
 // Shows a page that the broker renders, and sends it input. docs/streaming.md is the reference.
-import { watchPage } from "./internal/page.js";
+import { watchPage } from "./internal/common/page.js";
 import { Session } from "./stream/session.js";
 import { Viewer } from "./stream/viewer.js";
 

@@ -1,9 +1,9 @@
 // A room in memory, for a game's unit tests. docs/sdk.md is the reference.
-import { hostControls } from "./internal/player/host.js";
+import { hostControls } from "./internal/player/host-controls.js";
 import { openPlayer } from "./internal/player/open.js";
-import { checked } from "./internal/screen/checked.js";
 import { openScreen } from "./internal/screen/client.js";
-import { asJson, randomId } from "./internal/wire.js";
+import { checked } from "./internal/screen/validation.js";
+import { asJson, randomId } from "./internal/transport/wire.js";
 import { MemoryBroker, SCREEN_TOKEN } from "./testing/broker.js";
 import { Network } from "./testing/network.js";
 import { HOST, answer } from "./testing/routes.js";

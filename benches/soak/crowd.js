@@ -1,7 +1,7 @@
 // Rooms in light play, whose players come and go. Each socket is the SDK's, with its backoff.
 import { WebSocket } from "ws";
-import { localNow } from "../../sdk/internal/clock.js";
-import { BrokerSocket } from "../../sdk/internal/socket.js";
+import { localNow } from "../../sdk/internal/common/clock.js";
+import { BrokerSocket } from "../../sdk/internal/transport/socket.js";
 import { GAME } from "./rig.js";
 
 export const PLAYERS_A_ROOM = 4;

@@ -1,5 +1,5 @@
 // Who is at this browser: their sign-in, and the calls made in their name.
-import { BrokerError, apiUrl, callApi } from "../../sdk/internal/api.js";
+import { BrokerError, apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 import { brokerUrl } from "../common/broker.js";
 
 /** @param {string} method @param {string} route @param {unknown} [body] @param {string} [token] */

@@ -1,5 +1,5 @@
 // Errors, times and numbers, as people read them.
-import { BrokerError } from "../../sdk/internal/api.js";
+import { BrokerError } from "../../sdk/internal/receiver-api/http.js";
 
 /** @type {Record<string, string>} */
 const PLAINER = {

@@ -1,6 +1,6 @@
 // A cloud-rendered session: a renderer is its screen, and this page plays the video.
-import { Backoff } from "../../sdk/internal/backoff.js";
-import { Viewer } from "../../sdk/stream/viewer.js";
+import { Backoff } from "../../sdk/internal/receiver-api/http.js";
+import { Viewer } from "../../sdk/internal/receiver-api/viewer.js";
 import { openStream } from "../common/broker.js";
 import { byId } from "../common/dom.js";
 import { hideNotice, showNotice } from "../common/notice.js";
@@ -78,7 +78,7 @@ function followLobby(lobby, { players, visible, room, pausedBy }) {
 
 /**
  * Plays one stream to its end.
- * @param {Viewer} viewer @param {import("../../sdk/stream/types.js").Address} address
+ * @param {Viewer} viewer @param {import("../../sdk/internal/receiver-api/viewer.js").Address} address
  * @returns {Promise<Trouble | null>} Null if it ran its course.
  */
 async function watch(viewer, address) {

@@ -1,6 +1,5 @@
 // A session that the TV draws itself: this page holds the screen's socket and frames the game.
-import { fallbackOf } from "../../sdk/internal/fallback.js";
-import { hostGame } from "../../sdk/internal/host.js";
+import { fallbackOf, hostGame } from "../../sdk/internal/receiver-api/embed.js";
 import { connectScreen } from "../../sdk/screen.js";
 import { byId, make } from "../common/dom.js";
 import { hideNotice, showNotice } from "../common/notice.js";

@@ -1,5 +1,5 @@
 // Takes sessions from the phones and programs that cast to this page.
-import { parseFrame } from "../../sdk/internal/wire.js";
+import { parseFrame } from "../../sdk/internal/receiver-api/page.js";
 import { brokerUrl } from "../common/broker.js";
 import { describeEnding } from "../common/endings.js";
 import { isCastDevice, openGoogleCast } from "./google-cast.js";

@@ -1,5 +1,5 @@
 // Asks the broker about the session that is showing, and ends the showing if there is none.
-import { Backoff } from "../../sdk/internal/backoff.js";
+import { Backoff } from "../../sdk/internal/receiver-api/http.js";
 import { getSession, isRefusal } from "../common/broker.js";
 import { showNotice } from "../common/notice.js";
 import { pause } from "../common/pause.js";

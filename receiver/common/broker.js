@@ -1,4 +1,4 @@
-import { apiUrl, callApi } from "../../sdk/internal/api.js";
+import { apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 
 /** The pages are served at the broker's root, which may be a sub-path of its host. */
 export const brokerUrl = new URL(".", location.href).href;
@@ -39,7 +39,7 @@ export function getSession(sessionId, token) {
 /**
  * Where to watch a cloud-rendered session. It starts the stream if there is none.
  * @param {string} sessionId @param {string} token
- * @returns {Promise<import("../../sdk/stream/types.js").Address>}
+ * @returns {Promise<import("../../sdk/internal/receiver-api/viewer.js").Address>}
  */
 export function openStream(sessionId, token) {
   return callApi("POST", `${sessionUrl(sessionId)}/stream`, { token });

@@ -1,5 +1,5 @@
 // A simulated phone's network, and the row of controls for it.
-import { callApi } from "../../sdk/internal/api.js";
+import { callApi } from "../../sdk/internal/receiver-api/http.js";
 import { brokerUrl } from "../common/broker.js";
 import { partOf, stamp } from "./parts.js";
 

@@ -1,6 +1,6 @@
 // The simulator of `castbroker dev`: the TV and several phones, on its one standing session.
-import { callApi } from "../../sdk/internal/api.js";
-import { load, store } from "../../sdk/internal/storage.js";
+import { callApi } from "../../sdk/internal/receiver-api/http.js";
+import { load, store } from "../../sdk/internal/receiver-api/page.js";
 import { brokerUrl, getSession } from "../common/broker.js";
 import { byId } from "../common/dom.js";
 import { pause } from "../common/pause.js";

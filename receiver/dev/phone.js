@@ -1,7 +1,7 @@
 // One simulated phone: a seat, the controller's page in a frame, and a lane.
-import { apiUrl, callApi } from "../../sdk/internal/api.js";
-import { NO_COLOR, toSeat } from "../../sdk/internal/roster.js";
-import { isSame } from "../../sdk/internal/wire.js";
+import { apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
+import { isSame } from "../../sdk/internal/receiver-api/page.js";
+import { NO_COLOR, toSeat } from "../../sdk/internal/receiver-api/roster.js";
 import { joinSession } from "../../sdk/player.js";
 import { brokerUrl, getSession, isRefusal } from "../common/broker.js";
 import { Lane, PERFECT } from "./lane.js";

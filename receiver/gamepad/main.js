@@ -1,6 +1,6 @@
 // The built-in controller, for games with no controller page of their own.
+import { confirm } from "../../sdk/internal/receiver-api/confirm.js";
 import { mountHostPanel, mountLayout } from "../../sdk/layout.js";
-import { confirm } from "../../sdk/layout/host/confirm.js";
 import { connectPlayer } from "../../sdk/player.js";
 import { brokerUrl } from "../common/broker.js";
 import { byId } from "../common/dom.js";

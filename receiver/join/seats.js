@@ -1,5 +1,5 @@
 // Finds this phone a seat: the one that it has, or else a new one.
-import { apiUrl, callApi } from "../../sdk/internal/api.js";
+import { apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 import { joinSession } from "../../sdk/player.js";
 import { brokerUrl, getSession, isRefusal } from "../common/broker.js";
 import { forgetSeat, recallSeats } from "./memory.js";

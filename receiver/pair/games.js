@@ -1,5 +1,5 @@
 // The games that this phone may put on a TV.
-import { callApi } from "../../sdk/internal/api.js";
+import { callApi } from "../../sdk/internal/receiver-api/http.js";
 import { addScreen, brokerUrl, getSession, isRefusal } from "../common/broker.js";
 import { recallSeats } from "../join/memory.js";
 

@@ -1,4 +1,4 @@
-import { parseFrame } from "../../sdk/internal/wire.js";
+import { parseFrame } from "../../sdk/internal/receiver-api/page.js";
 
 /** The broker answers within 20 s, so a request that lasts this long is on a dead connection. */
 const DEAD_AFTER_MS = 30000;

@@ -1,6 +1,6 @@
 // Any browser as a TV: pairs, shows the session, and pairs again. It never navigates, which would
 // cost it full screen and the permission to play sound.
-import { load, store } from "../../sdk/internal/storage.js";
+import { load, store } from "../../sdk/internal/receiver-api/page.js";
 import { keepTvAwake } from "../cast/awake.js";
 import { readLink } from "../cast/link.js";
 import { steerByRemote } from "../cast/remote.js";

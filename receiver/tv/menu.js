@@ -1,5 +1,5 @@
 // The menu that a remote's Back opens over a session.
-import { watchPage } from "../../sdk/internal/page.js";
+import { watchPage } from "../../sdk/internal/receiver-api/page.js";
 import { focusGame } from "../cast/focus.js";
 import { focusButton } from "../cast/remote.js";
 import { byId } from "../common/dom.js";

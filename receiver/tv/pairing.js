@@ -1,7 +1,6 @@
 // Shows a pairing code until a host claims it.
-import { apiUrl, callApi } from "../../sdk/internal/api.js";
-import { Backoff } from "../../sdk/internal/backoff.js";
-import { load, store } from "../../sdk/internal/storage.js";
+import { Backoff, apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
+import { load, store } from "../../sdk/internal/receiver-api/page.js";
 import { focusButton } from "../cast/remote.js";
 import { asSentence } from "../cast/troubles.js";
 import { brokerUrl, isRefusal } from "../common/broker.js";

@@ -1,7 +1,6 @@
 // The spectators' page: plays whatever a session is streaming, for as long as the session lasts.
-import { apiUrl } from "../../sdk/internal/api.js";
-import { Backoff } from "../../sdk/internal/backoff.js";
-import { Playback } from "../../sdk/stream/playback.js";
+import { Backoff, apiUrl } from "../../sdk/internal/receiver-api/http.js";
+import { Playback } from "../../sdk/internal/receiver-api/playback.js";
 import { brokerUrl } from "../common/broker.js";
 import { byId } from "../common/dom.js";
 import { describeEnding } from "../common/endings.js";

@@ -1,6 +1,5 @@
 // One WHEP connection. The broker learns this end's address from its packets, so nothing trickles.
-import { streamError } from "../../sdk/stream/errors.js";
-import { withStereo } from "../../sdk/stream/sdp.js";
+import { streamError, withStereo } from "../../sdk/internal/receiver-api/playback.js";
 
 const ANSWER_WAIT_MS = 15000;
 const CONNECT_WAIT_MS = 15000;

@@ -1,5 +1,5 @@
-import { blankPlayerFacts, blankScreenFacts } from "../internal/facade.js";
-import { hostControls } from "../internal/player/host.js";
+import { blankPlayerFacts, blankScreenFacts } from "../internal/common/facade.js";
+import { hostControls } from "../internal/player/host-controls.js";
 import { connectPlayer } from "../player.js";
 import { connectScreen } from "../screen.js";
 

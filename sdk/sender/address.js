@@ -1,5 +1,5 @@
-import { apiUrl } from "../internal/api.js";
-import { fallbackOf } from "../internal/fallback.js";
+import { apiUrl } from "../internal/transport/api.js";
+import { fallbackOf } from "../internal/transport/fallback.js";
 
 /**
  * Where a session's broker is, under whatever sub-path.

@@ -1,5 +1,5 @@
 // The OGS app's bridge: a native store, mirrored here by JSON messages.
-import { parseFrame } from "../internal/wire.js";
+import { parseFrame } from "../internal/transport/wire.js";
 import { applyPatch } from "./json-patch.js";
 
 /** @param {string} handlerName @returns {{ postMessage(text: string): void } | undefined} */

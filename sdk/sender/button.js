@@ -1,5 +1,5 @@
 // <castbroker-button>
-import { isSame } from "../internal/wire.js";
+import { isSame } from "../internal/transport/wire.js";
 import { build } from "../layout/page.js";
 import { showDialog } from "./dialog.js";
 import { openSender } from "./open.js";

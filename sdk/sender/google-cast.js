@@ -1,7 +1,7 @@
 // Casts to a Google Cast device, through Google's sender SDK.
 /// <reference types="chromecast-caf-sender" />
 /* global cast, chrome */
-import { load, store } from "../internal/storage.js";
+import { load, store } from "../internal/common/storage.js";
 import { failure } from "./failure.js";
 import { handOver } from "./hand-over.js";
 

@@ -1,5 +1,5 @@
 // The exchange by which a receiver page takes a session. docs/tv.md has the messages.
-import { parseFrame } from "../internal/wire.js";
+import { parseFrame } from "../internal/transport/wire.js";
 import { failure } from "./failure.js";
 
 const REPEAT_MS = 1000;

@@ -1,5 +1,5 @@
 // RFC 6902, in which an app sends its store's changes.
-import { isSame } from "../internal/wire.js";
+import { isSame } from "../internal/transport/wire.js";
 
 /** @typedef {{ op: string, path: string, from?: string, value?: unknown }} Operation */
 

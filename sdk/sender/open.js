@@ -1,8 +1,8 @@
 // Chooses among the ways to a TV, and keeps one state for them all.
-import { callApi } from "../internal/api.js";
-import { Emitter } from "../internal/emitter.js";
-import { facade } from "../internal/facade.js";
-import { isSame } from "../internal/wire.js";
+import { Emitter } from "../internal/common/emitter.js";
+import { facade } from "../internal/common/facade.js";
+import { callApi } from "../internal/transport/api.js";
+import { isSame } from "../internal/transport/wire.js";
 import { locate } from "./address.js";
 import { openApp } from "./app.js";
 import { failure } from "./failure.js";

@@ -1,5 +1,5 @@
 // Casts to a second display or a nearby TV, through the browser's Presentation API.
-import { load, store } from "../internal/storage.js";
+import { load, store } from "../internal/common/storage.js";
 import { failure } from "./failure.js";
 import { handOver } from "./hand-over.js";
 

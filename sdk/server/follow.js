@@ -1,5 +1,5 @@
-import { BrokerError, apiUrl, failureOf, reach } from "../internal/api.js";
-import { Backoff } from "../internal/backoff.js";
+import { BrokerError, apiUrl, failureOf, reach } from "../internal/transport/api.js";
+import { Backoff } from "../internal/transport/backoff.js";
 
 /** Three of the broker's heartbeats. */
 const SILENCE_MS = 45000;

@@ -1,4 +1,4 @@
-import { apiUrl, callApi } from "../internal/api.js";
+import { apiUrl, callApi } from "../internal/transport/api.js";
 import { streamError } from "./errors.js";
 
 const MAX_WAITING_UPDATES = 64;

@@ -1,6 +1,6 @@
-import { Backoff } from "../internal/backoff.js";
-import { isHidden, watchPage } from "../internal/page.js";
-import { parseFrame, randomId } from "../internal/wire.js";
+import { isHidden, watchPage } from "../internal/common/page.js";
+import { Backoff } from "../internal/transport/backoff.js";
+import { parseFrame, randomId } from "../internal/transport/wire.js";
 
 const OPEN_WAIT_MS = 10000;
 const QUIET_MS = 5000;

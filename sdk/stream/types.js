@@ -55,7 +55,7 @@
 
 /**
  * @typedef {object} ViewerMethods
- * @property {import("../internal/types.js").On<StreamEvents>} on
+ * @property {import("../internal/common/types.js").On<StreamEvents>} on
  * @property {(input: StreamInput) => boolean} send False if there is no connection to carry it.
  * @property {(settings: Settings) => void} configure
  * @property {(options?: FocusOptions) => void} focus Takes the keyboard.

@@ -1,5 +1,5 @@
-import { Emitter } from "../internal/emitter.js";
-import { isHidden } from "../internal/page.js";
+import { Emitter } from "../internal/common/emitter.js";
+import { isHidden } from "../internal/common/page.js";
 import { streamError } from "./errors.js";
 import { InputCapture } from "./input/capture.js";
 import { Link } from "./link.js";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { ChannelHealth } from "../internal/direct/health.js";
 import { TICK_MS } from "../internal/player/client.js";
+import { ChannelHealth } from "../internal/transport/channel-health.js";
 
 function liveAt(now) {
   const health = new ChannelHealth(now);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { ClockOffset, localNow } from "../internal/clock.js";
+import { ClockOffset, localNow } from "../internal/common/clock.js";
 
 test("the offset comes from the quickest round trip", () => {
   const offset = new ClockOffset();

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { GameQueue, MAX_QUEUED_INPUTS } from "../internal/bridge/queue.js";
+import { GameQueue, MAX_QUEUED_INPUTS } from "../internal/embed/queue.js";
 
 const input = (inputData, latest = false) => ({
   name: "input",

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { HeldControls } from "../internal/held.js";
+import { HeldControls } from "../internal/delivery/held-controls.js";
 
 test("only what is still held is released, and only once", () => {
   const held = new HeldControls();

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Backoff } from "../internal/backoff.js";
-import { localNow } from "../internal/clock.js";
-import { BrokerSocket } from "../internal/socket.js";
+import { localNow } from "../internal/common/clock.js";
+import { Backoff } from "../internal/transport/backoff.js";
+import { BrokerSocket } from "../internal/transport/socket.js";
 import { locate } from "../sender/address.js";
 
 class ScriptedSocket {

@@ -1,5 +1,5 @@
-import { DEFAULT_LIMITS } from "../internal/limits.js";
-import { isSame, randomId } from "../internal/wire.js";
+import { DEFAULT_LIMITS } from "../internal/transport/limits.js";
+import { isSame, randomId } from "../internal/transport/wire.js";
 import { RECONNECT_NOW } from "./network.js";
 import { refusal } from "./routes.js";
 

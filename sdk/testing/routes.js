@@ -1,11 +1,11 @@
-import { BrokerError } from "../internal/api.js";
+import { BrokerError } from "../internal/transport/api.js";
 
 /** The game's server, which may do all that a host may. */
 export const HOST = "host";
 
 /**
  * @param {number} status
- * @param {import("../internal/api.js").ErrorCode} code
+ * @param {import("../internal/transport/api.js").ErrorCode} code
  * @param {string} message
  */
 export function refusal(status, code, message) {

@@ -1,4 +1,4 @@
-import { isInputType } from "../limits.js";
+import { isInputType } from "../transport/limits.js";
 import { MAX_READING_TYPES, WINDOW, toGap } from "./protocol.js";
 
 const ACK_DELAY_MS = 50;
@@ -20,7 +20,7 @@ const MAX_EPOCH_LENGTH = 32;
 /**
  * @typedef {object} InboxHooks
  * @property {(frame: any, sentAt: number) => void} onInput `sentAt` is on the player's clock.
- * @property {(gap: import("../types.js").Gap) => void} onGap
+ * @property {(gap: import("../common/types.js").Gap) => void} onGap
  */
 
 /** @param {unknown} value */
@@ -123,7 +123,7 @@ export class Inbox {
 
   /**
    * Tells the player of a gap that opened after this inbox had passed the input on.
-   * @param {import("../types.js").Gap} gap
+   * @param {import("../common/types.js").Gap} gap
    * @param {number} now
    */
   shareGap({ reason, count }, now) {
@@ -196,7 +196,7 @@ export class Inbox {
 
   /**
    * @param {Cursor} cursor
-   * @param {import("../types.js").Gap["reason"]} reason
+   * @param {import("../common/types.js").Gap["reason"]} reason
    * @param {number} count
    */
   reportGap({ gaps }, reason, count) {

@@ -1,5 +1,5 @@
-import { toTenths } from "../clock.js";
-import { byteLength } from "../limits.js";
+import { toTenths } from "../common/clock.js";
+import { byteLength } from "../transport/limits.js";
 import { MAX_READING_TYPES } from "./protocol.js";
 
 export const MAX_HELD_INPUTS = 4096;

@@ -16,7 +16,7 @@ export const MAX_READING_TYPES = 64;
  * @property {number} doubtful How many inputs from `owed` on an earlier screen may have handled.
  */
 
-/** @typedef {Partial<Record<import("../types.js").Gap["reason"], number>>} GapTotals */
+/** @typedef {Partial<Record<import("../common/types.js").Gap["reason"], number>>} GapTotals */
 
 /**
  * From a screen. Every field is cumulative, so one ack makes up for any that were lost.
@@ -29,9 +29,9 @@ export const MAX_READING_TYPES = 64;
  */
 
 /**
- * @param {import("../types.js").Gap["reason"]} reason
+ * @param {import("../common/types.js").Gap["reason"]} reason
  * @param {number} count
- * @returns {import("../types.js").Gap}
+ * @returns {import("../common/types.js").Gap}
  */
 export function toGap(reason, count) {
   return { reason, count: reason === "player_restarted" ? null : count };

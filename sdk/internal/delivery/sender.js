@@ -8,7 +8,7 @@ const MAX_AWAY_SCREENS = 8;
 
 /**
  * @typedef {object} SenderHooks
- * @property {(gap: import("../types.js").Gap) => void} onGap
+ * @property {(gap: import("../common/types.js").Gap) => void} onGap
  * @property {() => void} onFull The outbox has begun to drop its oldest input.
  * @property {() => void} onChange An earlier snapshot no longer holds.
  * @property {() => void} onStale A screen is ahead of the snapshot that this sender began from.

@@ -1,12 +1,12 @@
-import { Client } from "../client.js";
-import { localNow } from "../clock.js";
+import { Client } from "../common/client.js";
+import { localNow } from "../common/clock.js";
+import { blankPlayerFacts } from "../common/facade.js";
+import { isHidden, watchPage } from "../common/page.js";
+import { seatChanges, toRoom, toSeat, withSeat } from "../common/roster.js";
+import { HeldControls } from "../delivery/held-controls.js";
 import { encodeInput } from "../delivery/outbox.js";
-import { blankPlayerFacts } from "../facade.js";
-import { HeldControls } from "../held.js";
-import { DEFAULT_LIMITS, MAX_INPUT_TYPE_BYTES, isInputType } from "../limits.js";
-import { isHidden, watchPage } from "../page.js";
-import { seatChanges, toRoom, toSeat, withSeat } from "../roster.js";
-import { BrokerSocket } from "../socket.js";
+import { DEFAULT_LIMITS, MAX_INPUT_TYPE_BYTES, isInputType } from "../transport/limits.js";
+import { BrokerSocket } from "../transport/socket.js";
 import { Uplink } from "./uplink.js";
 
 export const TICK_MS = 50;
@@ -16,7 +16,7 @@ const RTT_REPORT_MS = 1000;
 
 /**
  * One player's connection to a session, and what the game may know of it.
- * @extends {Client<import("../types.js").PlayerFacts, import("../types.js").PlayerEvents>}
+ * @extends {Client<import("../common/types.js").PlayerFacts, import("../common/types.js").PlayerEvents>}
  */
 export class PlayerClient extends Client {
   /** @param {PlayerAddress} address */
@@ -138,7 +138,7 @@ export class PlayerClient extends Client {
     this.events.emit("link", { path, rtt });
   }
 
-  /** @param {import("../types.js").Frame} frame */
+  /** @param {import("../common/types.js").Frame} frame */
   handleFrame(frame) {
     switch (frame.type) {
       case "welcome":
@@ -207,7 +207,7 @@ export class PlayerClient extends Client {
   }
 
   /**
-   * @param {import("../types.js").Seat[]} players
+   * @param {import("../common/types.js").Seat[]} players
    * @param {() => void} [announceFirst] Runs once the facts are whole, before any `player` event.
    */
   setPlayers(players, announceFirst) {

@@ -1,20 +1,20 @@
-import { callApi } from "../api.js";
-import { facade } from "../facade.js";
-import { fallbackOf } from "../fallback.js";
+import { facade } from "../common/facade.js";
+import { callApi } from "../transport/api.js";
+import { fallbackOf } from "../transport/fallback.js";
 import { PlayerClient } from "./client.js";
-import { hostControls } from "./host.js";
+import { hostControls } from "./host-controls.js";
 
 /**
  * @param {import("./client.js").PlayerAddress} address
  * @param {typeof callApi} [call]
- * @returns {import("../types.js").Player}
+ * @returns {import("../common/types.js").Player}
  */
 export function openPlayer(address, call = callApi) {
   const client = new PlayerClient(address);
   const sessionUrl = fallbackOf(address.socketUrl)
     .replace(/^ws/, "http")
     .replace(/\/socket(\?.*)?$/, "");
-  /** @type {import("../types.js").PlayerMethods} */
+  /** @type {import("../common/types.js").PlayerMethods} */
   const methods = {
     on: (name, listener) => client.events.on(name, listener),
     send: (inputType, inputData, { latest } = {}) => client.send(inputType, inputData, !!latest),

@@ -1,9 +1,9 @@
-import { Backoff } from "../backoff.js";
-import { ClockOffset, localNow, toTenths } from "../clock.js";
-import { createChannel } from "../direct/channel.js";
-import { ChannelHealth } from "../direct/health.js";
-import { Budget } from "../limits.js";
-import { parseFrame, randomId } from "../wire.js";
+import { ClockOffset, localNow, toTenths } from "../common/clock.js";
+import { Backoff } from "../transport/backoff.js";
+import { ChannelHealth } from "../transport/channel-health.js";
+import { createChannel } from "../transport/direct-channel.js";
+import { Budget } from "../transport/limits.js";
+import { parseFrame, randomId } from "../transport/wire.js";
 
 const RELAY_PROBE_MS = 1000;
 const CONNECT_WAIT_MS = 10000;
@@ -34,7 +34,7 @@ export function pacedBudget(inputsPerSecond) {
 export class ScreenLink {
   /**
    * @param {string} screenId
-   * @param {import("../socket.js").BrokerSocket} socket
+   * @param {import("../transport/socket.js").BrokerSocket} socket
    * @param {{ onFrame(frame: any): void, onChange(): void }} hooks For the direct channel.
    */
   constructor(screenId, socket, hooks) {
@@ -43,7 +43,7 @@ export class ScreenLink {
     this.hooks = hooks;
     /** @type {Route | null} Null while either end has no socket. */
     this.relay = null;
-    /** @type {{ channel: import("../direct/channel.js").DirectChannel, health: ChannelHealth, route: Route } | null} */
+    /** @type {{ channel: import("../transport/direct-channel.js").DirectChannel, health: ChannelHealth, route: Route } | null} */
     this.direct = null;
     /** @type {Terms | null} Null for a plain screen, which takes nothing but input. */
     this.terms = null;
@@ -51,7 +51,7 @@ export class ScreenLink {
     this.dialAt = 0;
     this.relayProbeAt = 0;
     this.clock = new ClockOffset();
-    /** @type {import("../types.js").Path} */
+    /** @type {import("../common/types.js").Path} */
     this.path = "relay";
     /** @type {number[]} */
     this.rtts = [];
@@ -122,7 +122,7 @@ export class ScreenLink {
 
   /**
    * @param {any} data Of a `link` frame.
-   * @param {import("../types.js").Path} via
+   * @param {import("../common/types.js").Path} via
    * @param {number} now
    */
   handleLink(data, via, now) {

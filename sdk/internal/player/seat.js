@@ -1,4 +1,4 @@
-import { load, store } from "../storage.js";
+import { load, store } from "../common/storage.js";
 
 /**
  * The seat that the join page put in this page's fragment, or that this tab had before a reload.

@@ -1,7 +1,7 @@
-import { localNow } from "../clock.js";
+import { localNow } from "../common/clock.js";
+import { Handover } from "../common/storage.js";
 import { Sender } from "../delivery/sender.js";
-import { Handover } from "../storage.js";
-import { randomId } from "../wire.js";
+import { randomId } from "../transport/wire.js";
 import { ScreenLink, pacedBudget } from "./screen-link.js";
 
 const OUTBOX_FULL = {
@@ -12,14 +12,14 @@ const OUTBOX_FULL = {
 /**
  * @typedef {object} UplinkHooks
  * @property {(frame: any) => void} onFrame A `message` or `state` from a channel, or an `error`.
- * @property {(gap: import("../types.js").Gap) => void} onGap
+ * @property {(gap: import("../common/types.js").Gap) => void} onGap
  * @property {(cue: any) => void} onCue A `layout` or a `vibrate` from a screen.
  */
 
 /** Gets a player's input to every screen: joins the delivery rules to the links that carry it. */
 export class Uplink {
   /**
-   * @param {import("../socket.js").BrokerSocket} socket
+   * @param {import("../transport/socket.js").BrokerSocket} socket
    * @param {string} seatKey Tells this seat's saved input from another's.
    * @param {UplinkHooks} hooks
    */
@@ -64,7 +64,7 @@ export class Uplink {
     this.setScreens(screens, screens);
   }
 
-  /** @param {Extract<import("../types.js").Frame, { type: "screen" }>} frame A `screen` frame. */
+  /** @param {Extract<import("../common/types.js").Frame, { type: "screen" }>} frame A `screen` frame. */
   handleScreen(frame) {
     const others = this.screens.filter(({ screenId }) => screenId !== frame.screenId);
     const joined = frame.status === "joined" ? [frame] : [];
@@ -78,7 +78,7 @@ export class Uplink {
   /**
    * @param {string} screenId
    * @param {any} data Of a `link` frame.
-   * @param {import("../types.js").Path} via
+   * @param {import("../common/types.js").Path} via
    */
   handleLink(screenId, data, via) {
     const link = this.links.get(screenId);

@@ -1,13 +1,13 @@
-import { Client } from "../client.js";
-import { localNow } from "../clock.js";
-import { blankScreenFacts, facade } from "../facade.js";
-import { fallbackOf } from "../fallback.js";
-import { byteLength } from "../limits.js";
-import { watchPage } from "../page.js";
-import { toRoom } from "../roster.js";
-import { BrokerSocket } from "../socket.js";
-import { Handover, load, store } from "../storage.js";
-import { asJson, isSame, randomId } from "../wire.js";
+import { Client } from "../common/client.js";
+import { localNow } from "../common/clock.js";
+import { blankScreenFacts, facade } from "../common/facade.js";
+import { watchPage } from "../common/page.js";
+import { toRoom } from "../common/roster.js";
+import { Handover, load, store } from "../common/storage.js";
+import { fallbackOf } from "../transport/fallback.js";
+import { byteLength } from "../transport/limits.js";
+import { BrokerSocket } from "../transport/socket.js";
+import { asJson, isSame, randomId } from "../transport/wire.js";
 import { Layouts } from "./layouts.js";
 import { Players } from "./players.js";
 
@@ -25,11 +25,11 @@ const clients = new WeakMap();
 /**
  * A screen that holds its own socket to the broker.
  * @param {ScreenAddress} address
- * @returns {import("../types.js").Screen}
+ * @returns {import("../common/types.js").Screen}
  */
 export function openScreen(address) {
   const client = new ScreenClient(address);
-  /** @type {import("../types.js").ScreenMethods} */
+  /** @type {import("../common/types.js").ScreenMethods} */
   const methods = {
     on: (name, listener) => client.events.on(name, listener),
     send: (data, playerId) => client.send(data, playerId),
@@ -47,8 +47,8 @@ export function openScreen(address) {
 
 /**
  * Tells a player of a gap between this screen and the game that it hosts.
- * @param {import("../types.js").Screen} screen
- * @param {import("../types.js").ScreenEvents["gap"]} gap
+ * @param {import("../common/types.js").Screen} screen
+ * @param {import("../common/types.js").ScreenEvents["gap"]} gap
  */
 export function shareGap(screen, gap) {
   const client = clients.get(screen);
@@ -57,7 +57,7 @@ export function shareGap(screen, gap) {
   client.handover.changed();
 }
 
-/** @extends {Client<import("../types.js").ScreenFacts, import("../types.js").ScreenEvents>} */
+/** @extends {Client<import("../common/types.js").ScreenFacts, import("../common/types.js").ScreenEvents>} */
 class ScreenClient extends Client {
   /** @param {ScreenAddress} address */
   constructor({ socketUrl, token, screenId, openSocket }) {
@@ -128,7 +128,7 @@ class ScreenClient extends Client {
   }
 
   /**
-   * @param {import("../types.js").Layout | null} layout
+   * @param {import("../common/types.js").Layout | null} layout
    * @param {string} [to]
    */
   setLayout(layout, to) {
@@ -162,7 +162,7 @@ class ScreenClient extends Client {
     if (!this.ended) this.players.poll(now);
   }
 
-  /** @param {import("../types.js").Path} via */
+  /** @param {import("../common/types.js").Path} via */
   handleProgress(via) {
     if (this.ended) return;
     this.handover.changed();
@@ -183,7 +183,7 @@ class ScreenClient extends Client {
     activity.reportAt = now + activity.gapMs;
   }
 
-  /** @param {import("../types.js").Frame} frame */
+  /** @param {import("../common/types.js").Frame} frame */
   handleFrame(frame) {
     switch (frame.type) {
       case "input":

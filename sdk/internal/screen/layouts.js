@@ -1,10 +1,10 @@
-import { randomId } from "../wire.js";
+import { randomId } from "../transport/wire.js";
 
 const EVERYONE = "";
 
 /**
  * The `data` of a `link` frame. Its `id` lets a player tell a new layout from one sent again.
- * @typedef {{ kind: "layout", id: string, layout: import("../types.js").Layout | null }} LayoutCue
+ * @typedef {{ kind: "layout", id: string, layout: import("../common/types.js").Layout | null }} LayoutCue
  */
 
 /** The layouts that a screen has set: one for everyone, and players' own. */

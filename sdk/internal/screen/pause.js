@@ -4,7 +4,7 @@ const GOOD_FOR_MS = 1000;
 const SLOW_RTT_MS = 1000;
 const RECOVERED_RTT_MS = 500;
 
-/** @typedef {import("../types.js").Pause} Pause */
+/** @typedef {import("../common/types.js").Pause} Pause */
 /** @typedef {{ playerId: string, status: string, rtt: number | null, silent: boolean }} Condition */
 
 /** Decides whom a game should wait for. A link must stay bad, or good, for a while to count. */

@@ -1,9 +1,9 @@
-import { localNow } from "../clock.js";
+import { localNow } from "../common/clock.js";
+import { HeldControls } from "../delivery/held-controls.js";
 import { Inbox, isNumbered } from "../delivery/inbox.js";
-import { createChannel } from "../direct/channel.js";
-import { HeldControls } from "../held.js";
-import { Budget, byteLength } from "../limits.js";
-import { parseFrame } from "../wire.js";
+import { createChannel } from "../transport/direct-channel.js";
+import { Budget, byteLength } from "../transport/limits.js";
+import { parseFrame } from "../transport/wire.js";
 import { Silence } from "./silence.js";
 
 /** Longer than the second between probes from a page whose timers are throttled. */
@@ -12,7 +12,7 @@ const RTT_REPORT_MS = 1000;
 /** Probes that a channel may carry each second, on top of the limit on input. */
 const PROBES_PER_SECOND = 20;
 
-/** @typedef {import("../types.js").Path} Path */
+/** @typedef {import("../common/types.js").Path} Path */
 
 /**
  * What a `welcome` allows each player.
@@ -25,7 +25,7 @@ const PROBES_PER_SECOND = 20;
 
 /**
  * @typedef {object} LinkHooks
- * @property {import("../emitter.js").Emitter<import("../types.js").ScreenEvents>["emit"]} emit
+ * @property {import("../common/emitter.js").Emitter<import("../common/types.js").ScreenEvents>["emit"]} emit
  * @property {(data: object) => void} relay Sends a `link` frame to this player through the broker.
  * @property {(via: Path) => void} onProgress Input was handed to the game, or a cursor moved.
  * @property {() => void} onChannelChange
@@ -52,7 +52,7 @@ export class PlayerLink {
       },
     });
     this.clockOffset = 0;
-    /** @type {import("../direct/channel.js").DirectChannel | null} */
+    /** @type {import("../transport/direct-channel.js").DirectChannel | null} */
     this.channel = null;
     this.channelHeardAt = -Infinity;
     this.offers = new Budget(1, 4);
@@ -60,9 +60,9 @@ export class PlayerLink {
     this.budgets = null;
     /** @type {Path} Acknowledgements go back the way that the input came. */
     this.ackPath = "relay";
-    /** @type {import("../types.js").Link} As the player last measured it. */
+    /** @type {import("../common/types.js").Link} As the player last measured it. */
     this.measured = { path: "relay", rtt: null };
-    /** @type {import("../types.js").Link} As the game was last told. */
+    /** @type {import("../common/types.js").Link} As the game was last told. */
     this.reported = this.measured;
     this.rttReportAt = 0;
     this.present = false;

@@ -1,7 +1,7 @@
-import { localNow } from "../clock.js";
-import { DEFAULT_LIMITS } from "../limits.js";
-import { seatChanges, toSeat, withSeat } from "../roster.js";
-import { isSame } from "../wire.js";
+import { localNow } from "../common/clock.js";
+import { seatChanges, toSeat, withSeat } from "../common/roster.js";
+import { DEFAULT_LIMITS } from "../transport/limits.js";
+import { isSame } from "../transport/wire.js";
 import { PauseJudge } from "./pause.js";
 import { PlayerLink } from "./player-link.js";
 
@@ -12,8 +12,8 @@ const HOST = "host";
 
 /**
  * @typedef {object} PlayersOptions
- * @property {import("../socket.js").BrokerSocket} socket
- * @property {import("../types.js").ScreenFacts} facts
+ * @property {import("../transport/socket.js").BrokerSocket} socket
+ * @property {import("../common/types.js").ScreenFacts} facts
  * @property {import("./player-link.js").LinkHooks["emit"]} emit
  * @property {import("./player-link.js").LinkHooks["onProgress"]} onProgress
  */
@@ -27,7 +27,7 @@ export class Players {
   constructor(saved, options) {
     /** @type {PlayersOptions} */
     this.options = options;
-    /** @type {import("../types.js").Seat[]} As the broker sees them. */
+    /** @type {import("../common/types.js").Seat[]} As the broker sees them. */
     this.seats = [];
     /** @type {Map<string, PlayerLink>} */
     this.links = new Map();
@@ -114,7 +114,7 @@ export class Players {
     if (changed) for (const seat of seatChanges(before, players)) emit("player", seat);
   }
 
-  /** @param {import("../types.js").ScreenEvents["gap"]} gap */
+  /** @param {import("../common/types.js").ScreenEvents["gap"]} gap */
   shareGap(gap) {
     const link = this.links.get(gap.playerId);
     if (link) link.inbox.shareGap(gap, localNow());
@@ -161,7 +161,7 @@ export class Players {
     return this.options.socket.connected && (joined || id === HOST);
   }
 
-  /** @param {import("../types.js").Seat[]} seats */
+  /** @param {import("../common/types.js").Seat[]} seats */
   setSeats(seats) {
     this.seats = seats;
     for (const link of this.links.values()) if (!this.isMember(link.playerId)) this.dropLink(link);

@@ -1,4 +1,4 @@
-import { isHidden } from "../../internal/page.js";
+import { isHidden } from "../../internal/common/page.js";
 import { listen } from "../listen.js";
 import { Gamepads } from "./gamepads.js";
 import { Keyboard } from "./keyboard.js";

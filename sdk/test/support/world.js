@@ -2,7 +2,7 @@
 import { Inbox, isNumbered } from "../../internal/delivery/inbox.js";
 import { encodeInput } from "../../internal/delivery/outbox.js";
 import { Sender } from "../../internal/delivery/sender.js";
-import { Budget, DEFAULT_LIMITS } from "../../internal/limits.js";
+import { Budget, DEFAULT_LIMITS } from "../../internal/transport/limits.js";
 
 const throughStorage = (snapshot) => JSON.parse(JSON.stringify(snapshot));
 

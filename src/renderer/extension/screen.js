@@ -1,6 +1,6 @@
 // In a cloud cast, this page is the session's screen. It outlives the game's reloads and crashes.
-import { GameQueue } from "../../../sdk/internal/bridge/queue.js";
-import { serveGame } from "../../../sdk/internal/bridge/serve.js";
+import { GameQueue } from "../../../sdk/internal/embed/queue.js";
+import { serveGame } from "../../../sdk/internal/embed/serve.js";
 import { openScreen } from "../../../sdk/internal/screen/client.js";
 import { report } from "./broker.js";
 
@@ -43,7 +43,7 @@ export function becomeScreen({ socketUrl, token, lends }) {
   });
 
   if (lends) {
-    /** @type {import("../../../sdk/internal/bridge/port.js").Port} */
+    /** @type {import("../../../sdk/internal/embed/port.js").Port} */
     const port = {
       post: (message) => report("toGame", { message }),
       listen(listener) {

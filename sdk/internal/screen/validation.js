@@ -1,12 +1,12 @@
 import { checkLayout } from "../../layout/check.js";
-import { asJson } from "../wire.js";
+import { asJson } from "../transport/wire.js";
 
 const MAX_PULSES = 32;
 const MAX_PULSE_MS = 5000;
 
 /**
  * Makes a screen throw in the game's own page when it is given what no phone could follow.
- * @param {import("../types.js").Screen} screen
+ * @param {import("../common/types.js").Screen} screen
  */
 export function checked(screen) {
   const { setLayout, vibrate } = screen;

@@ -82,7 +82,7 @@ export class GameQueue {
 }
 
 /**
- * @param {import("../types.js").Gap["reason"]} reason
+ * @param {import("../common/types.js").Gap["reason"]} reason
  * @param {Map<string, number>} counts
  * @returns {Item[]}
  */

@@ -1,8 +1,8 @@
-import { localNow } from "../clock.js";
-import { Emitter } from "../emitter.js";
-import { blankScreenFacts, facade } from "../facade.js";
-import { watchPage } from "../page.js";
-import { asJson, randomId } from "../wire.js";
+import { localNow } from "../common/clock.js";
+import { Emitter } from "../common/emitter.js";
+import { blankScreenFacts, facade } from "../common/facade.js";
+import { watchPage } from "../common/page.js";
+import { asJson, randomId } from "../transport/wire.js";
 
 /** Readings may be handled twice, so their receipts can wait. */
 const READINGS_A_RECEIPT = 64;
@@ -10,11 +10,11 @@ const READINGS_A_RECEIPT = 64;
 /**
  * A screen whose socket is held by its host, at the other end of `port`.
  * @param {import("./port.js").Port} port
- * @returns {import("../types.js").Screen}
+ * @returns {import("../common/types.js").Screen}
  */
 export function joinHost(port) {
   const facts = blankScreenFacts();
-  /** @type {Emitter<import("../types.js").ScreenEvents>} */
+  /** @type {Emitter<import("../common/types.js").ScreenEvents>} */
   const events = new Emitter();
   const guest = randomId();
   let ownsState = false;
@@ -56,7 +56,7 @@ export function joinHost(port) {
   });
   post("hello");
 
-  /** @type {import("../types.js").ScreenMethods} */
+  /** @type {import("../common/types.js").ScreenMethods} */
   const methods = {
     on: (name, listener) => events.on(name, listener),
     send: (data, playerId) => post("send", { data: asJson(data), playerId }),

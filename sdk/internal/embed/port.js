@@ -1,4 +1,4 @@
-import { watchPage } from "../page.js";
+import { watchPage } from "../common/page.js";
 
 const CONNECT = "castbroker:connect";
 

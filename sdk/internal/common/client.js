@@ -1,5 +1,5 @@
+import { isSame } from "../transport/wire.js";
 import { Emitter } from "./emitter.js";
-import { isSame } from "./wire.js";
 
 /**
  * What a player and a screen have in common: facts that a game may read, and events that say when.

@@ -12,7 +12,7 @@
  * @property {() => Promise<unknown>} end Ends the session for everyone.
  */
 
-/** @typedef {import("../types.js").Room} Room */
+/** @typedef {import("../common/types.js").Room} Room */
 
 /**
  * @param {(method: string, route: string, body?: object) => Promise<any>} call Under the session's URL.

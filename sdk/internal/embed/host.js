@@ -1,11 +1,11 @@
-import { portToFrame } from "./bridge/port.js";
-import { GameQueue } from "./bridge/queue.js";
-import { serveGame } from "./bridge/serve.js";
-import { Handover } from "./storage.js";
+import { Handover } from "../common/storage.js";
+import { portToFrame } from "./port.js";
+import { GameQueue } from "./queue.js";
+import { serveGame } from "./serve.js";
 
 /**
  * Bridges a screen that holds the socket to the game in `frame`. Call it before the frame loads.
- * @param {import("./types.js").Screen} screen
+ * @param {import("../common/types.js").Screen} screen
  * @param {HTMLIFrameElement} frame
  * @param {{ origin: string, onLobby?: (visible: boolean) => void, onGameReady?: () => void }} options
  * @returns {{ close(): void }}
@@ -38,7 +38,7 @@ export function hostGame(screen, frame, { origin, onLobby, onGameReady }) {
     return true;
   }
 
-  /** @param {import("./types.js").Input} input */
+  /** @param {import("../common/types.js").Input} input */
   function postInput(input) {
     const { from, inputType, inputData } = input;
     if (postPlainly("input", { from, inputType, inputData })) postedPlainly.add(input);

@@ -1,5 +1,5 @@
+import { parseFrame } from "../transport/wire.js";
 import { isHidden, watchPage } from "./page.js";
-import { parseFrame } from "./wire.js";
 
 /** @param {string} key */
 function readText(key) {

@@ -1,7 +1,7 @@
+import { localNow } from "../common/clock.js";
+import { isHidden, watchPage } from "../common/page.js";
 import { Backoff } from "./backoff.js";
-import { localNow } from "./clock.js";
 import { fallbackOf } from "./fallback.js";
-import { isHidden, watchPage } from "./page.js";
 import { parseFrame } from "./wire.js";
 
 const WELCOME_WAIT_MS = 10000;
@@ -32,8 +32,8 @@ const UPGRADE_REQUIRED = {
 /**
  * @typedef {object} SocketOptions
  * @property {string} url
- * @property {() => import("./frames.js").Hello} hello The fields of each `hello`.
- * @property {(frame: import("./types.js").Frame) => void} onFrame
+ * @property {() => import("../frames.js").Hello} hello The fields of each `hello`.
+ * @property {(frame: import("../common/types.js").Frame) => void} onFrame
  * @property {() => void} onDown A welcomed socket is lost, and another will be tried.
  * @property {(reason: string) => void} onEnd The broker said not to come back.
  * @property {(url: string) => WebSocket} [openSocket]
@@ -78,7 +78,7 @@ export class BrokerSocket {
     if (this.socket && this.connected && this.socket.readyState === 1) this.socket.send(text);
   }
 
-  /** @param {import("./frames.js").ClientFrame} frame */
+  /** @param {import("../frames.js").ClientFrame} frame */
   send(frame) {
     this.sendText(JSON.stringify(frame));
   }
@@ -148,7 +148,7 @@ export class BrokerSocket {
     }
   }
 
-  /** @param {import("./types.js").Frame | null} frame */
+  /** @param {import("../common/types.js").Frame | null} frame */
   handleFrame(frame) {
     if (!frame) return;
     if (!this.needsPong || frame.type === "pong") this.heard = true;

@@ -1,12 +1,12 @@
 /** @typedef {"connecting" | "connected" | "reconnecting" | "ended"} Status */
 /** @typedef {"relay" | "direct"} Path */
-/** @typedef {import("../layout/types.js").Layout} Layout */
+/** @typedef {import("../../layout/types.js").Layout} Layout */
 
-/** @typedef {import("./frames.js").RoomView} Room */
+/** @typedef {import("../frames.js").RoomView} Room */
 
-/** @typedef {import("./frames.js").BrokerFrame | import("./frames.js").InputFrame} Frame What a socket gets. */
+/** @typedef {import("../frames.js").BrokerFrame | import("../frames.js").InputFrame} Frame What a socket gets. */
 
-/** @typedef {import("./frames.js").AudienceView} Audience A place in the queue for a seat, where 1 is next. */
+/** @typedef {import("../frames.js").AudienceView} Audience A place in the queue for a seat, where 1 is next. */
 
 /**
  * Whom the game should wait for.
@@ -15,7 +15,7 @@
 
 /**
  * Its `color` is a CSS colour, the same on every device.
- * @typedef {Omit<import("./frames.js").PlayerView, "reliable"> & { color: string }} Seat
+ * @typedef {Omit<import("../frames.js").PlayerView, "reliable"> & { color: string }} Seat
  */
 
 /**
@@ -120,7 +120,7 @@
  * @property {() => number} now The screen's clock, in milliseconds.
  * @property {() => void} leave Gives the seat up.
  * @property {() => void} close Disconnects, and keeps the seat.
- * @property {import("./player/host.js").HostControls} host
+ * @property {import("../player/host-controls.js").HostControls} host
  */
 
 /**

@@ -9,7 +9,7 @@ const COLORS = [
 export const NO_COLOR = "#a0a6b4";
 
 /**
- * @param {Omit<import("./frames.js").PlayerView, "reliable">} entry A `player` frame, or one of `welcome.players`.
+ * @param {Omit<import("../frames.js").PlayerView, "reliable">} entry A `player` frame, or one of `welcome.players`.
  * @returns {Seat}
  */
 export function toSeat({ playerId, name, status, slot, host }) {

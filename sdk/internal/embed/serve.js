@@ -24,7 +24,7 @@ const LIVE_EVENTS = /** @type {const} */ ([
 
 /**
  * Lends a screen to the game at the other end of `port`.
- * @param {import("../types.js").Screen} screen
+ * @param {import("../common/types.js").Screen} screen
  * @param {import("./port.js").Port} port
  * @param {import("./queue.js").GameQueue} queue
  * @param {ServeHooks} hooks

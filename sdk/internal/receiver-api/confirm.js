@@ -1,0 +1,2 @@
+// The host panel's confirmation dialog.
+export { confirm } from "../../layout/host/confirm.js";
