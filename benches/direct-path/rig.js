@@ -1,16 +1,11 @@
 // A phone's Chromium and a TV's, each some way from a real broker.
 import { setTimeout as pause } from "node:timers/promises";
-import {
-  PHONE,
-  TV,
-  openDevice,
-  startBroker,
-  startBrowser,
-  startSite,
-  until,
-} from "../../tests/browser/harness.js";
-import { blockChannels, watchPeers } from "../../tests/browser/support/firewall.js";
-import { startWire } from "../../tests/browser/support/wire.js";
+import { startBroker } from "../../tests/support/broker.js";
+import { PHONE, TV, openDevice, startBrowser } from "../../tests/support/browsers/chromium.js";
+import { blockChannels, watchPeers } from "../../tests/support/network/firewall.js";
+import { startWire } from "../../tests/support/network/wire.js";
+import { startSite } from "../../tests/support/site.js";
+import { until } from "../../tests/support/wait.js";
 
 /** Another site than the broker's, so that the game is framed across processes, as a real one is. */
 const GAME_HOST = "127.0.0.2";

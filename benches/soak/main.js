@@ -1,7 +1,7 @@
 // Soaks the nodes, restarts them twice, and fails if they miss a target.
 import { setTimeout as pause } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { until } from "../../tests/browser/harness.js";
+import { until } from "../../tests/support/wait.js";
 import { withScope } from "../stream/round.js";
 import { Crowd, PLAYERS_A_ROOM } from "./crowd.js";
 import { markdown, meetsTargets } from "./report.js";

@@ -4,14 +4,15 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { startBroker, until } from "../../tests/browser/harness.js";
-import { freePort } from "../../tests/browser/support/nginx.js";
-import { command, prepareCluster, statusOf } from "../../tests/cluster/harness.js";
+import { command, startBroker } from "../../tests/support/broker.js";
+import { prepareCluster, statusOf } from "../../tests/support/cluster/cluster.js";
+import { freePort } from "../../tests/support/system.js";
+import { until } from "../../tests/support/wait.js";
 
 export const GAME = { gameId: "soak", gameUrl: "https://soak.example" };
 /** A balancer is one process with 8,192 connections, and a socket takes two of them. */
 const SOCKETS_A_BALANCER = 2500;
-const BALANCER = fileURLToPath(new URL("../../tests/services/balancer", import.meta.url));
+const BALANCER = fileURLToPath(new URL("../../tests/support/services/balancer", import.meta.url));
 const TICKS_A_SECOND = 100;
 
 async function startBalancer(scope, folder, nodes) {

@@ -1,5 +1,6 @@
 // A broker as its users run it, watched through the SDK.
-import { startBroker, until } from "../../tests/browser/harness.js";
+import { startBroker } from "../../tests/support/broker.js";
+import { until } from "../../tests/support/wait.js";
 import { Family } from "./processes.js";
 import { Viewer } from "./viewer.js";
 

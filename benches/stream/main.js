@@ -1,7 +1,7 @@
 // Runs one of the races in interleaved rounds, and fails if castbroker misses a target.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { startSite } from "../../tests/browser/harness.js";
+import { startSite } from "../../tests/support/site.js";
 import { VIEWER_PAGE } from "./castbroker.js";
 import * as forwarding from "./races/forwarding.js";
 import * as selkies from "./races/selkies.js";

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { until } from "../../tests/browser/harness.js";
+import { until } from "../../tests/support/wait.js";
 import { Family } from "./processes.js";
 import { Viewer } from "./viewer.js";
 

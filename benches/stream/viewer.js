@@ -1,7 +1,8 @@
 // The Chromium that watches a stream and presses keys.
 import { setTimeout as pause } from "node:timers/promises";
 import { chromium } from "playwright-core";
-import { TV, openDevice, until } from "../../tests/browser/harness.js";
+import { TV, openDevice } from "../../tests/support/browsers/chromium.js";
+import { until } from "../../tests/support/wait.js";
 import { installProbe } from "./probe.js";
 
 const HOLD_MS = 50;

@@ -1,10 +1,11 @@
 // Parts of a cluster are killed or restarted in turn, while players send numbered input.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { until } from "../browser/harness.js";
-import { range } from "../browser/support/sdk.js";
-import { at, openPlain, startParty } from "./clients.js";
-import { startCluster, statusOf } from "./harness.js";
+import { at, startParty } from "../support/cluster/clients.js";
+import { startCluster, statusOf } from "../support/cluster/cluster.js";
+import { openSocket } from "../support/rooms/socket.js";
+import { range } from "../support/sdk/devices.js";
+import { until } from "../support/wait.js";
 
 const readiness = (node) => statusOf(`${node.url}/readyz`);
 const succeeds = (what, call) =>
@@ -78,9 +79,9 @@ test("no press is lost or doubled", async (t) => {
 
     // With no SDK in this room, only the cluster can remember.
     const { sessionId, socketUrl, receiverToken, sessionToken } = await cluster.createSession();
-    const host = await openPlain(t, at(a, socketUrl), sessionToken);
-    const tv = await openPlain(t, at(a, socketUrl), receiverToken);
-    tv.send(JSON.stringify({ type: "state", data: { round: 3 } }));
+    const host = await openSocket(t, at(a, socketUrl), sessionToken);
+    const tv = await openSocket(t, at(a, socketUrl), receiverToken);
+    tv.sendFrame({ type: "state", data: { round: 3 } });
     await host.gets("state");
     tv.close();
     await until("the TV to go", async () => !(await look(a, { sessionId })).screens.length);
@@ -101,8 +102,8 @@ test("no press is lost or doubled", async (t) => {
       await party.playsOn();
     }
     await party.count();
-    assert.equal(host.closeCode, 1012);
-    const next = await openPlain(t, socketUrl, receiverToken);
+    assert.equal(await host.closed, 1012);
+    const next = await openSocket(t, socketUrl, receiverToken);
     assert.deepEqual(next.welcome.state, { round: 3 });
     await cluster.call("POST", "/cast/input", key, { sessionId, inputType: "end", inputData: 0 });
     await until("the last input", () => next.frames.some(({ inputType }) => inputType === "end"));

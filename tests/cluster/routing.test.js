@@ -3,12 +3,15 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { test } from "node:test";
 import { connectPlayer } from "../../sdk/player.js";
-import { openDevice, startBrowser, startSite, until } from "../browser/harness.js";
-import { SMALL_TV } from "../browser/support/cloud.js";
-import { joinByPhone, shows } from "../browser/support/pages.js";
-import { range } from "../browser/support/sdk.js";
-import { at, openPlain, startParty } from "./clients.js";
-import { startCluster } from "./harness.js";
+import { openDevice, startBrowser } from "../support/browsers/chromium.js";
+import { at, startParty } from "../support/cluster/clients.js";
+import { startCluster } from "../support/cluster/cluster.js";
+import { joinByPhone, shows } from "../support/pages/cast.js";
+import { openSocket } from "../support/rooms/socket.js";
+import { range } from "../support/sdk/devices.js";
+import { startSite } from "../support/site.js";
+import { SMALL_TV } from "../support/streams/cloud-game.js";
+import { until } from "../support/wait.js";
 
 const PRESSES = 200;
 
@@ -22,11 +25,11 @@ test("routing", async (t) => {
     async function cost({ home, screen, player }) {
       const { socketUrl, joinCode: code, ...session } = await cluster.createSession();
       const seat = await cluster.call("POST", "/cast/join", null, { code });
-      await openPlain(t, at(home, socketUrl), session.sessionToken);
-      const tv = await openPlain(t, at(screen, socketUrl), session.receiverToken);
-      const phone = await openPlain(t, at(player, socketUrl), seat.sessionToken);
+      await openSocket(t, at(home, socketUrl), session.sessionToken);
+      const tv = await openSocket(t, at(screen, socketUrl), session.receiverToken);
+      const phone = await openSocket(t, at(player, socketUrl), seat.sessionToken);
       async function press(inputData) {
-        phone.send(JSON.stringify({ type: "input", inputType: "press", inputData }));
+        phone.sendFrame({ type: "input", inputType: "press", inputData });
         while (tv.frames.at(-1).inputData !== inputData) await once(tv, "message");
       }
       await press(0);

@@ -3,11 +3,14 @@ import assert from "node:assert/strict";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
 import { createClient } from "../../sdk/server.js";
-import { startBroker, startSite, until } from "../browser/harness.js";
-import { startExpo } from "../browser/support/providers/expo.js";
-import { range } from "../browser/support/sdk.js";
-import { openPlain, at } from "./clients.js";
-import { command, prepareCluster } from "./harness.js";
+import { command, startBroker } from "../support/broker.js";
+import { at } from "../support/cluster/clients.js";
+import { prepareCluster } from "../support/cluster/cluster.js";
+import { startExpo } from "../support/push/expo.js";
+import { openSocket } from "../support/rooms/socket.js";
+import { range } from "../support/sdk/devices.js";
+import { startSite } from "../support/site.js";
+import { until } from "../support/wait.js";
 
 const TURN = { type: "turn", title: "Your turn" };
 const sorted = (numbers) => numbers.sort((a, b) => a - b);
@@ -51,15 +54,15 @@ test("a SQLite installation that is copied to a cluster", async (t) => {
   const { nodes } = cluster;
 
   await t.test("keeps its keys, tokens, seats and state", async (t) => {
-    const tv = await openPlain(t, at(nodes[0], session.socketUrl), session.receiverToken);
-    const phone = await openPlain(t, at(nodes[1], fox.socketUrl), fox.sessionToken);
+    const tv = await openSocket(t, at(nodes[0], session.socketUrl), session.receiverToken);
+    const phone = await openSocket(t, at(nodes[1], fox.socketUrl), fox.sessionToken);
     const { playerId, players, state } = phone.welcome;
     assert.deepEqual([playerId, state], [fox.playerId, { round: 3 }]);
     assert.deepEqual(
       players.map(({ name }) => name),
       ["Fox 🦊"],
     );
-    phone.send(JSON.stringify({ type: "input", inputType: "press" }));
+    phone.sendFrame({ type: "input", inputType: "press" });
     assert.equal((await tv.gets("input"))[0].from, fox.playerId);
 
     await assert.rejects(cluster.call("GET", path, jay.sessionToken), { code: "seat_gone" });

@@ -2,13 +2,15 @@
 import assert from "node:assert/strict";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
-import { openDevice, startBrowser, startSite, until } from "../browser/harness.js";
-import { SMALL_TV, playing } from "../browser/support/cloud.js";
-import { RAW_VIEWER, watchRaw } from "../browser/support/moving-game.js";
-import { range } from "../browser/support/sdk.js";
-import { showsHue } from "../browser/support/stream-media.js";
-import { startPresser } from "./clients.js";
-import { startCluster, statusOf } from "./harness.js";
+import { openDevice, startBrowser } from "../support/browsers/chromium.js";
+import { startPresser } from "../support/cluster/clients.js";
+import { startCluster, statusOf } from "../support/cluster/cluster.js";
+import { range } from "../support/sdk/devices.js";
+import { startSite } from "../support/site.js";
+import { SMALL_TV, playing } from "../support/streams/cloud-game.js";
+import { showsHue } from "../support/streams/media.js";
+import { RAW_VIEWER, watchRaw } from "../support/streams/moving-game.js";
+import { until } from "../support/wait.js";
 
 const renderOptions = { resolution: "320x180", targetFps: 10 };
 /** Slow enough for a game that stops to report each press. */

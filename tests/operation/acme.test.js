@@ -4,10 +4,10 @@ import { Resolver } from "node:dns/promises";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { startBroker, until } from "../browser/harness.js";
-import { freePort } from "../browser/support/nginx.js";
-import { scratchFolder, startProgram } from "./support/scratch.js";
-import { createAuthority, fetchByTls } from "./support/tls.js";
+import { startBroker } from "../support/broker.js";
+import { createAuthority, fetchByTls } from "../support/network/tls.js";
+import { freePort, scratchFolder, startProgram } from "../support/system.js";
+import { until } from "../support/wait.js";
 
 const NAMES = ["games.example", "tv.example"];
 const freeAddress = async () => `127.0.0.1:${await freePort()}`;

@@ -4,9 +4,9 @@ import { copyFileSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs
 import { join } from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
-import { binary, startBroker } from "../browser/harness.js";
-import { ORIGIN, QUIZ, openRoom, startGame } from "./support/game.js";
-import { scratchFolder } from "./support/scratch.js";
+import { binary, startBroker } from "../support/broker.js";
+import { ORIGIN, QUIZ, openRoom, startGame } from "../support/rooms/quiz.js";
+import { scratchFolder } from "../support/system.js";
 
 const backUp = (file, dataDir) =>
   promisify(execFile)(binary, ["db", "backup", file, "--data-dir", dataDir]);

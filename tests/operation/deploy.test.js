@@ -4,11 +4,10 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { binary, programPath, startBroker } from "../browser/harness.js";
-import { freePort } from "../browser/support/nginx.js";
-import { ORIGIN, QUIZ, startGame } from "./support/game.js";
-import { scratchFolder, startProgram } from "./support/scratch.js";
-import { createAuthority, fetchByTls } from "./support/tls.js";
+import { binary, startBroker } from "../support/broker.js";
+import { createAuthority, fetchByTls } from "../support/network/tls.js";
+import { ORIGIN, QUIZ, startGame } from "../support/rooms/quiz.js";
+import { freePort, programPath, scratchFolder, startProgram } from "../support/system.js";
 
 const read = (name) => readFileSync(new URL(`../../deploy/${name}`, import.meta.url), "utf8");
 const compose = read("compose.yaml");

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { startBroker, until } from "../browser/harness.js";
-import { ORIGIN, openRoom, openSocket, startGame } from "./support/game.js";
+import { startBroker } from "../support/broker.js";
+import { ORIGIN, openRoom, startGame } from "../support/rooms/quiz.js";
+import { openSocket } from "../support/rooms/socket.js";
+import { until } from "../support/wait.js";
 
 async function startPlaying(t, drainDelay) {
   const broker = await startBroker(t, { args: ["--drain-delay", drainDelay] });
@@ -28,7 +30,7 @@ test("during --drain-delay only /readyz fails", async (t) => {
 
 test("after --drain-delay, sockets are told to come back, and find the room's state", async (t) => {
   const { broker, seat, screen, player } = await startPlaying(t, "50ms");
-  screen.send({ type: "state", data: "round 2" });
+  screen.sendFrame({ type: "state", data: "round 2" });
   await player.take("state");
   await broker.kill("SIGTERM");
   assert.deepEqual(await Promise.all([screen.closed, player.closed]), [1012, 1012]);

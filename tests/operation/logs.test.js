@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { binary, startBroker, until } from "../browser/harness.js";
-import { ORIGIN, QUIZ, openRoom, startGame } from "./support/game.js";
-import { startProgram } from "./support/scratch.js";
+import { binary, startBroker } from "../support/broker.js";
+import { ORIGIN, QUIZ, openRoom, startGame } from "../support/rooms/quiz.js";
+import { startProgram } from "../support/system.js";
+import { until } from "../support/wait.js";
 
 test("JSON logs name each request by its id, and hold no secret even at debug", async (t) => {
   const turnSecret = "the-turn-secret";

@@ -2,10 +2,12 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { startBroker, startSite, until } from "../browser/harness.js";
-import { python } from "../browser/support/mail.js";
-import { startExpo } from "../browser/support/providers/expo.js";
-import { ORIGIN, openRoom, startGame } from "./support/game.js";
+import { python } from "../support/accounts/mail.js";
+import { startBroker } from "../support/broker.js";
+import { startExpo } from "../support/push/expo.js";
+import { ORIGIN, openRoom, startGame } from "../support/rooms/quiz.js";
+import { startSite } from "../support/site.js";
+import { until } from "../support/wait.js";
 
 /** Prometheus's own parser, which refuses all that breaks the OpenMetrics format. */
 const PARSE = `
@@ -39,7 +41,7 @@ test("metrics are on their own port, count what happened, and are all in the man
   const { session, seat } = await openRoom(broker, key);
   const { player, press } = await startGame(t, session, seat);
   for (let count = 0; count < 3; count++) await press();
-  player.send({ type: "input", inputType: "press", inputData: "too long ".repeat(2000) });
+  player.sendFrame({ type: "input", inputType: "press", inputData: "too long ".repeat(2000) });
   await player.take("error");
   await broker.call("DELETE", `/cast/session/${session.sessionId}/players/${seat.playerId}`, key);
   await player.closed;

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { test } from "node:test";
-import { openDevice, startBroker, startBrowser, startSite, until } from "../browser/harness.js";
-import { shows } from "../browser/support/pages.js";
+import { startBroker } from "../support/broker.js";
+import { openDevice, startBrowser } from "../support/browsers/chromium.js";
+import { shows } from "../support/pages/cast.js";
+import { startSite } from "../support/site.js";
+import { until } from "../support/wait.js";
 
 const PRIVATE = ["/account", "/link-account", "/portal"];
 const SERVED = readdirSync(new URL("../../receiver", import.meta.url))

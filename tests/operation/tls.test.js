@@ -3,10 +3,11 @@ import { spawnSync } from "node:child_process";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { binary, startBroker, until } from "../browser/harness.js";
-import { ORIGIN, QUIZ, startGame } from "./support/game.js";
-import { scratchFolder } from "./support/scratch.js";
-import { createAuthority, fetchByTls } from "./support/tls.js";
+import { binary, startBroker } from "../support/broker.js";
+import { createAuthority, fetchByTls } from "../support/network/tls.js";
+import { ORIGIN, QUIZ, startGame } from "../support/rooms/quiz.js";
+import { scratchFolder } from "../support/system.js";
+import { until } from "../support/wait.js";
 
 const flagsFor = ({ cert, key }) => ["--tls-cert", cert, "--tls-key", key];
 
@@ -31,7 +32,7 @@ test("TLS from files", async (t) => {
     assert.ok(seat.socketUrl.startsWith(`wss://${host}/`), seat.socketUrl);
     await press();
     const data = "of many TLS records ".repeat(10_000);
-    screen.send({ type: "state", data });
+    screen.sendFrame({ type: "state", data });
     assert.equal((await player.take("state")).data, data);
   });
 

@@ -3,8 +3,10 @@ import { execFileSync } from "node:child_process";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { Webhook } from "standardwebhooks";
-import { binary, startBroker, startSite, until } from "../browser/harness.js";
-import { ORIGIN, QUIZ, openRoom } from "./support/game.js";
+import { binary, startBroker } from "../support/broker.js";
+import { ORIGIN, QUIZ, openRoom } from "../support/rooms/quiz.js";
+import { startSite } from "../support/site.js";
+import { until } from "../support/wait.js";
 
 /** A game's server. `answer` gives each reply's status, or nothing for no reply at all. */
 async function startReceiver(t, answer = () => 204) {

@@ -4,10 +4,10 @@ import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { scratchFolder } from "../operation/support/scratch.js";
-import { shortfalls } from "./support/shapes.js";
-import { startStage } from "./support/stage.js";
-import { castbroker, listExports, readsVariable } from "./support/surface.js";
+import { shortfalls } from "../support/releases/shapes.js";
+import { startStage } from "../support/releases/stage.js";
+import { castbroker, listExports, readsVariable } from "../support/releases/surface.js";
+import { scratchFolder } from "../support/system.js";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const releases = readdirSync(here).filter((name) => /^\d+\.\d+$/.test(name));
