@@ -1,11 +1,11 @@
 // What a phone shows: the controls that a game declares, and the host's panel.
 // docs/controllers.md is the reference.
-import { Board } from "./layout/board.js";
 import { checkLayout } from "./layout/check.js";
 import { watchGamepads } from "./layout/gamepads.js";
 import { vibrate } from "./layout/haptics.js";
 import { watchKeyboard } from "./layout/keyboard.js";
 import { holdWakeLock, listen } from "./layout/page.js";
+import { LayoutView } from "./layout/view.js";
 
 export { mountHostPanel } from "./layout/host/panel.js";
 
@@ -25,12 +25,12 @@ const NOTHING = { controls: [] };
 export function mountLayout(element, player, { fallback = NOTHING } = {}) {
   if (!element) throw new TypeError("mountLayout needs an element to draw in.");
   checkLayout(fallback);
-  const board = new Board(element, player);
+  const view = new LayoutView(element, player);
 
   function draw() {
-    board.element.style.setProperty("--cb-seat", player.color);
+    view.element.style.setProperty("--cb-seat", player.color);
     const seated = !player.audience && player.status !== "ended";
-    board.show(seated ? declaredLayout(player) || fallback : NOTHING);
+    view.show(seated ? declaredLayout(player) || fallback : NOTHING);
   }
 
   const stops = [
@@ -39,17 +39,17 @@ export function mountLayout(element, player, { fallback = NOTHING } = {}) {
     player.on("audience", draw),
     player.on("ended", draw),
     player.on("vibrate", vibrate),
-    watchKeyboard(board),
-    watchGamepads(board),
+    watchKeyboard(view),
+    watchGamepads(view),
     holdWakeLock(),
     // The page misses the end of a press when a call comes in, or the phone locks.
-    listen(window, "blur", () => board.release()),
-    listen(document, "visibilitychange", () => document.hidden && board.release()),
+    listen(window, "blur", () => view.release()),
+    listen(document, "visibilitychange", () => document.hidden && view.release()),
   ];
   draw();
   return () => {
     for (const stop of stops) stop();
-    board.remove();
+    view.remove();
   };
 }
 

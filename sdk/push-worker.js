@@ -6,7 +6,7 @@
   const worker = typeof self === "undefined" ? {} : self;
   if (!worker.registration || !worker.clients) return;
 
-  /** @typedef {{ id: string, readToken: string, deepLink?: string }} Stamp */
+  /** @typedef {{ id: string, readToken: string, deepLink?: string }} NotificationData */
 
   worker.addEventListener("message", (/** @type {any} */ event) => {
     const { castbrokerReadUrl } = event.data || {};
@@ -57,7 +57,7 @@
     }
   }
 
-  /** @param {Stamp} stamp */
+  /** @param {NotificationData} stamp */
   async function open({ deepLink }) {
     const [page, { scope }] = [pageOf(deepLink), worker.registration];
     /** @type {{ url: string, focus(): Promise<unknown> }[]} */
@@ -67,7 +67,7 @@
     await (tab ? tab.focus() : worker.clients.openWindow(page || scope));
   }
 
-  /** @param {Stamp} stamp */
+  /** @param {NotificationData} stamp */
   async function reportRead({ id, readToken }) {
     const readUrl = await withSettings((settings) => settings.get(keyOfReadUrl()));
     if (!readUrl) return;

@@ -27,7 +27,7 @@ export async function subscribe(account, { worker, topics, name }) {
     typeof worker === "string" ? register(worker) : worker,
     signIn.call("GET", "/notifications/web-push-key"),
   ]);
-  await introduce(await installedWorker(registration), signIn.brokerUrl);
+  await sendBrokerUrl(await installedWorker(registration), signIn.brokerUrl);
   const subscription = await subscriptionFor(registration.pushManager, publicKey).catch((error) => {
     throw failure("push_service_failed", `The browser's push service failed: ${error.message}`);
   });
@@ -119,7 +119,7 @@ async function installedWorker(registration) {
  * @param {string} brokerUrl
  * @returns {Promise<void>}
  */
-function introduce(worker, brokerUrl) {
+function sendBrokerUrl(worker, brokerUrl) {
   return new Promise((resolve, reject) => {
     const { port1, port2 } = new MessageChannel();
     const silence = "The service worker did not answer. It must load castbroker's push-worker.js.";

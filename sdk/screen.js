@@ -2,7 +2,7 @@
 import { joinHost } from "./internal/embed/guest.js";
 import { portToParent } from "./internal/embed/port.js";
 import { openScreen } from "./internal/screen/client.js";
-import { checked } from "./internal/screen/validation.js";
+import { withValidation } from "./internal/screen/validation.js";
 
 /** @typedef {import("./internal/common/types.js").Screen} Screen */
 /** @typedef {import("./internal/common/types.js").Input} Input */
@@ -19,7 +19,7 @@ import { checked } from "./internal/screen/validation.js";
  * @returns {Screen}
  */
 export function connectScreen(options = {}) {
-  return checked(connect(options));
+  return withValidation(connect(options));
 }
 
 /** @param {ScreenOptions} options */

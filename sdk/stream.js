@@ -29,7 +29,7 @@ export function createStream(options) {
     session.end();
   });
 
-  return present(viewer, {
+  return publicViewer(viewer, {
     get sessionId() {
       return session.id;
     },
@@ -53,7 +53,7 @@ export function attachStream(options) {
   const viewer = new Viewer(options.container, options);
   // Later, so that the caller's listeners hear every state.
   Promise.resolve().then(() => viewer.connect(options));
-  return present(viewer, { close: () => viewer.close() });
+  return publicViewer(viewer, { close: () => viewer.close() });
 }
 
 /**
@@ -62,7 +62,7 @@ export function attachStream(options) {
  * @param {Viewer} viewer
  * @param {Extra} extra
  */
-function present(viewer, extra) {
+function publicViewer(viewer, extra) {
   /** @type {import("./stream/types.js").Viewing} */
   const viewing = {
     get state() {

@@ -2,7 +2,7 @@
 import { hostControls } from "./internal/player/host-controls.js";
 import { openPlayer } from "./internal/player/open.js";
 import { openScreen } from "./internal/screen/client.js";
-import { checked } from "./internal/screen/validation.js";
+import { withValidation } from "./internal/screen/validation.js";
 import { asJson, randomId } from "./internal/transport/wire.js";
 import { MemoryBroker, SCREEN_TOKEN } from "./testing/broker.js";
 import { Network } from "./testing/network.js";
@@ -36,7 +36,7 @@ export function createRoom(options = {}) {
   const settle = () => network.settle();
   /** @type {Map<Player, string>} */
   const tokens = new Map();
-  const screen = checked(
+  const screen = withValidation(
     openScreen({ socketUrl, token: SCREEN_TOKEN, openSocket: () => network.open(SCREEN_TOKEN) }),
   );
 

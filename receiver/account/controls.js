@@ -1,7 +1,7 @@
 // Buttons, fields and forms. Each runs once at a time, and says why if it fails.
 import { make } from "../common/dom.js";
+import { explain } from "./format.js";
 import { box, withAttributes } from "./parts.js";
-import { explain } from "./wording.js";
 
 /** @typedef {import("./parts.js").Child} Child */
 

@@ -1,8 +1,8 @@
 // The devices where a user gets notifications.
 import { button } from "./controls.js";
 import { ask } from "./dialog.js";
+import { day } from "./format.js";
 import { card, hint, named, redrawable, row, rows } from "./parts.js";
-import { day } from "./wording.js";
 
 /**
  * @typedef {object} Device

@@ -1,8 +1,8 @@
 // The games that a user is linked to.
 import { button } from "./controls.js";
 import { ask } from "./dialog.js";
+import { day } from "./format.js";
 import { badge, card, hint, named, redrawable, row, rows } from "./parts.js";
-import { day } from "./wording.js";
 
 /** @typedef {{ gameId: string, gameName: string, environment: string, gameUserId: string, linkedAt: string }} Link */
 

@@ -1,9 +1,9 @@
 // The /account page: what a user has linked and registered, and the ways to leave.
 import { devicesCard } from "./devices.js";
-import { leavingCard } from "./leaving.js";
 import { linksCard } from "./links.js";
 import { show, signInSheet, topBar } from "./page.js";
 import { box, hint, named, title } from "./parts.js";
+import { signOutAndDeleteCard } from "./sign-out-and-delete.js";
 import { Visitor } from "./visitor.js";
 
 const visitor = new Visitor("play", () => show(load));
@@ -24,7 +24,7 @@ async function load() {
     box("heading", title("Your account"), hint("Signed in as ", named(email))),
     linksCard(visitor, links),
     devicesCard(visitor, devices, links),
-    leavingCard(visitor, email),
+    signOutAndDeleteCard(visitor, email),
   );
 }
 

@@ -1,9 +1,9 @@
 // Puts one view at a time on the page.
 import { byId, make } from "../common/dom.js";
 import { button } from "./controls.js";
+import { explain } from "./format.js";
 import { box, hint, title } from "./parts.js";
 import { signInForm } from "./sign-in.js";
-import { explain } from "./wording.js";
 
 /** @typedef {import("./parts.js").Child} Child */
 /** @typedef {import("./visitor.js").Visitor} Visitor */

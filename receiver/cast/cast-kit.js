@@ -5,7 +5,7 @@
  * @param {import("../../sdk/screen.js").Screen} screen
  * @param {HTMLIFrameElement} frame @param {string} origin The game's.
  */
-export function speakCastKit(screen, frame, origin) {
+export function bridgeCastKit(screen, frame, origin) {
   let isLoaded = false;
   let isWelcomed = false;
   let isConnected = false;

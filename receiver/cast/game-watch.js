@@ -1,6 +1,6 @@
 // Says so when a framed game does not come up, so that the TV is never just blank.
 import { hideNotice, showNotice } from "../common/notice.js";
-import { pause } from "../common/pause.js";
+import { sleep } from "../common/sleep.js";
 import { focusGame } from "./focus.js";
 import { checkFraming } from "./frame-check.js";
 import { focusButton } from "./remote.js";
@@ -54,7 +54,7 @@ export function watchGame(frame, gameUrl) {
   }
 
   async function check() {
-    await pause(QUIET_MS);
+    await sleep(QUIET_MS);
     const verdict = isWatching && (await checkFraming(gameUrl.href));
     if (verdict === "loads") stop();
     if (verdict !== "fails" || !isWatching) return;

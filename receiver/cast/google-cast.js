@@ -9,7 +9,7 @@ export const isCastDevice = /\bCrKey\b/.test(navigator.userAgent);
 
 /**
  * Rejects if the framework does not load or start.
- * @type {import("./senders.js").OpenChannel}
+ * @type {import("./types.js").OpenChannel}
  */
 export async function openGoogleCast(onMessage) {
   await new Promise((onload, onerror) => {

@@ -17,14 +17,14 @@ export class Lobby {
     this.room = { joinCode, ...room };
     this.drawnDoor = "";
 
-    this.door = make("div", { className: "lobby-door" });
+    this.joinInfo = make("div", { className: "lobby-join-info" });
     this.count = make("h2", {});
     this.list = make("ul", { id: "players" });
     this.audience = make("p", { id: "audience", className: "lobby-audience" });
     this.element = make(
       "aside",
       { id: "lobby", className: "lobby" },
-      this.door,
+      this.joinInfo,
       make("div", { className: "lobby-room" }, this.count, this.list, this.audience),
     );
     this.banner = make("p", { id: "paused" });
@@ -50,7 +50,7 @@ export class Lobby {
     this.element.classList.toggle("codeless", !!codeHidden);
     this.element.classList.toggle("wordy", hasPassword || audience > 0);
     this.audience.textContent = audience ? `${audience} in the audience` : "";
-    this.showDoor();
+    this.showJoinInfo();
     this.showPlayers(players);
     const missed = pausedBy && players.find(({ playerId }) => playerId === pausedBy.playerId);
     const waiting = missed ? `Waiting for ${missed.name}…` : "";
@@ -59,13 +59,13 @@ export class Lobby {
   }
 
   /** Only when it changes, or the QR code would blink under a camera at each arrival. */
-  showDoor() {
+  showJoinInfo() {
     const { joinCode, codeHidden, locked, hasPassword } = this.room;
     const wanted = JSON.stringify([joinCode, codeHidden, locked, hasPassword]);
     if (wanted === this.drawnDoor) return;
     this.drawnDoor = wanted;
-    this.door.textContent = "";
-    this.door.append(...drawDoor(this.room, this.address));
+    this.joinInfo.textContent = "";
+    this.joinInfo.append(...drawJoinInfo(this.room, this.address));
   }
 
   /** @param {readonly ListedPlayer[]} players */
@@ -87,7 +87,7 @@ export class Lobby {
 }
 
 /** The way in, or why there is none. @param {Room & { joinCode: string }} room @param {string} address */
-function drawDoor({ joinCode, codeHidden, locked, hasPassword }, address) {
+function drawJoinInfo({ joinCode, codeHidden, locked, hasPassword }, address) {
   /** @param {(Node | string)[]} words */
   const hint = (...words) => make("p", { className: "lobby-hint" }, ...words);
   const place = make("b", { className: "lobby-address" }, address);

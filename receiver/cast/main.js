@@ -1,13 +1,13 @@
 // The receiver page: shows the session that its link names, or those that senders give it.
-import { describeEnding } from "../common/endings.js";
+import { describeEnding } from "../common/end-reasons.js";
 import { showNotice } from "../common/notice.js";
+import { ActiveSession } from "./active-session.js";
 import { keepTvAwake } from "./awake.js";
 import { readLink } from "./link.js";
-import { steerByRemote } from "./remote.js";
+import { navigateByRemote } from "./remote.js";
 import { listenToSenders } from "./senders.js";
 import { findRefusal } from "./session.js";
 import { show } from "./show.js";
-import { Showing } from "./showing.js";
 
 /** @import { Link } from "./link.js" */
 
@@ -15,7 +15,7 @@ import { Showing } from "./showing.js";
 const QUIT_AFTER_MS = 5 * 60 * 1000;
 const CHANNEL_PATIENCE_MS = 15000;
 
-/** @type {Showing | undefined} */
+/** @type {ActiveSession | undefined} */
 let current;
 let quitTimer = 0;
 
@@ -27,10 +27,10 @@ function quitIfIdle() {
 async function switchTo(link) {
   if (current) current.end("closed");
   clearTimeout(quitTimer);
-  const showing = (current = new Showing(link));
-  show(showing);
-  const reason = await showing.ended;
-  if (showing !== current) return;
+  const active = (current = new ActiveSession(link));
+  show(active);
+  const reason = await active.ended;
+  if (active !== current) return;
   showNotice(describeEnding(reason));
   quitIfIdle();
 }
@@ -68,5 +68,5 @@ else if (/[?&#](session|token)=/.test(location.href)) {
 
 // A corrected link may differ only in its fragment, which alone loads nothing.
 window.addEventListener("hashchange", () => location.reload());
-steerByRemote();
+navigateByRemote();
 keepTvAwake();

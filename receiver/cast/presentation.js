@@ -4,7 +4,7 @@ const { receiver } = /** @type {any} */ (navigator).presentation || {};
 
 export const isPresented = !!receiver;
 
-/** @type {import("./senders.js").OpenChannel} */
+/** @type {import("./types.js").OpenChannel} */
 export async function openPresentation(onMessage) {
   /** @param {any} connection */
   function listen(connection) {

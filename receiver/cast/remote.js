@@ -24,7 +24,7 @@ export function focusButton(step) {
   return true;
 }
 
-export function steerByRemote() {
+export function navigateByRemote() {
   window.addEventListener("keydown", (event) => {
     const step = STEPS[event.keyCode];
     if (step && !event.altKey && !event.metaKey && focusButton(step)) event.preventDefault();

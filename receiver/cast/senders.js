@@ -1,14 +1,13 @@
 // Takes sessions from the phones and programs that cast to this page.
 import { parseFrame } from "../../sdk/internal/receiver-api/page.js";
 import { brokerUrl } from "../common/broker.js";
-import { describeEnding } from "../common/endings.js";
+import { describeEnding } from "../common/end-reasons.js";
 import { isCastDevice, openGoogleCast } from "./google-cast.js";
 import { readLink } from "./link.js";
 import { isPresented, openPresentation } from "./presentation.js";
 
 /** @import { Link } from "./link.js" */
-/** @typedef {{ quit(): void }} Channel `quit` gives the display back to its owner. */
-/** @typedef {(onMessage: (data: unknown, reply: (message: object) => void) => void) => Promise<Channel>} OpenChannel */
+/** @import { Channel } from "./types.js" */
 
 const RECEIVER_PAGE = new URL("cast", brokerUrl).href;
 

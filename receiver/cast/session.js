@@ -2,24 +2,24 @@
 import { Backoff } from "../../sdk/internal/receiver-api/http.js";
 import { getSession, isRefusal } from "../common/broker.js";
 import { showNotice } from "../common/notice.js";
-import { pause } from "../common/pause.js";
+import { sleep } from "../common/sleep.js";
 
 /** @import { Link } from "./link.js" */
-/** @import { Showing } from "./showing.js" */
+/** @import { ActiveSession } from "./active-session.js" */
 
 const RECHECK_MS = 3000;
 
-/** The live session, or nothing once the showing is over. @param {Showing} showing */
-export function findSession(showing) {
+/** The live session, or nothing once the showing is over. @param {ActiveSession} active */
+export function findSession(active) {
   showNotice({ title: "Connecting…", busy: true });
   const detail = "The server is not answering. This page keeps trying.";
-  return ask(showing, () => showNotice({ title: "Connecting…", detail, busy: true }));
+  return ask(active, () => showNotice({ title: "Connecting…", detail, busy: true }));
 }
 
-/** For a TV that cannot show its session, and so has no socket to hear its end on. @param {Showing} showing */
-export async function watchForEnd(showing) {
-  do await pause(RECHECK_MS);
-  while (await ask(showing));
+/** For a TV that cannot show its session, and so has no socket to hear its end on. @param {ActiveSession} active */
+export async function watchForEnd(active) {
+  do await sleep(RECHECK_MS);
+  while (await ask(active));
 }
 
 /** Why the broker turns this link away. Null if it does not, or cannot say. @param {Link} link */
@@ -30,16 +30,16 @@ export function findRefusal(link) {
   );
 }
 
-/** Asks until the broker answers. @param {Showing} showing */
-async function ask(showing, onSilence = () => {}) {
+/** Asks until the broker answers. @param {ActiveSession} active */
+async function ask(active, onSilence = () => {}) {
   const backoff = new Backoff();
-  while (!showing.over) {
-    const answer = await lookUp(showing.link).catch(() => null);
-    if (answer && answer.refusal) showing.end(answer.refusal);
-    if (showing.over) break;
+  while (!active.over) {
+    const answer = await lookUp(active.link).catch(() => null);
+    if (answer && answer.refusal) active.end(answer.refusal);
+    if (active.over) break;
     if (answer) return answer.session;
     if (!backoff.attempts) onSilence();
-    await pause(backoff.next());
+    await sleep(backoff.next());
   }
   return undefined;
 }

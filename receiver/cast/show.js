@@ -1,29 +1,29 @@
 // Puts a session on the TV: frames its game, or plays its stream.
-import { pause } from "../common/pause.js";
+import { sleep } from "../common/sleep.js";
 import { castLocally } from "./local.js";
 import { findSession } from "./session.js";
 import { clearToasts } from "./toast.js";
 
 /** @import { Session } from "../common/broker.js" */
-/** @import { Showing } from "./showing.js" */
+/** @import { ActiveSession } from "./active-session.js" */
 
 const RELOAD_AFTER_MS = 3000;
 
-/** @param {Showing} showing */
-export async function show(showing) {
-  const session = await findSession(showing);
+/** @param {ActiveSession} active */
+export async function show(active) {
+  const session = await findSession(active);
   if (!session) return;
-  showing.onEnd(clearToasts);
-  if (session.render === "cloud") loadCloud(showing, session);
-  else castLocally(showing, session);
+  active.onEnd(clearToasts);
+  if (session.render === "cloud") loadCloud(active, session);
+  else castLocally(active, session);
 }
 
-/** Most sessions need none of the stream client. @param {Showing} showing @param {Session} session */
-async function loadCloud(showing, session) {
+/** Most sessions need none of the stream client. @param {ActiveSession} active @param {Session} session */
+async function loadCloud(active, session) {
   const cloud = await import("./cloud.js").catch(() => null);
-  if (showing.over) return;
-  if (cloud) return cloud.castFromCloud(showing, session);
+  if (active.over) return;
+  if (cloud) return cloud.castFromCloud(active, session);
   // A page never fetches a failed module again, so it reloads once the broker answers.
-  await pause(RELOAD_AFTER_MS);
-  if (!showing.over && (await findSession(showing))) location.reload();
+  await sleep(RELOAD_AFTER_MS);
+  if (!active.over && (await findSession(active))) location.reload();
 }

@@ -1,7 +1,7 @@
 // A simulated phone's network, and the row of controls for it.
 import { callApi } from "../../sdk/internal/receiver-api/http.js";
 import { brokerUrl } from "../common/broker.js";
-import { partOf, stamp } from "./parts.js";
+import { cloneTemplate, partOf } from "./parts.js";
 
 /** @typedef {{ lagMs: number, jitterMs: number, offline: boolean }} Conditions */
 
@@ -13,7 +13,7 @@ export class Lane {
   /** @param {{ name: string, lane: number, conditions: Conditions }} phone @param {() => void} onChange */
   constructor({ name, lane, conditions }, onChange) {
     this.url = `${brokerUrl}dev/lanes/${lane}`;
-    this.element = stamp("lane");
+    this.element = cloneTemplate("lane");
     this.element.setAttribute("aria-label", `${name}'s network`);
     partOf(this.element, "strong").textContent = name;
     const [lag, jitter, offline] = this.element.querySelectorAll("input");

@@ -3,7 +3,7 @@ import { callApi } from "../../sdk/internal/receiver-api/http.js";
 import { load, store } from "../../sdk/internal/receiver-api/page.js";
 import { brokerUrl, getSession } from "../common/broker.js";
 import { byId } from "../common/dom.js";
-import { pause } from "../common/pause.js";
+import { sleep } from "../common/sleep.js";
 import { fitDevices } from "./fit.js";
 import { LANES, PERFECT } from "./lane.js";
 import { showPage } from "./parts.js";
@@ -30,12 +30,12 @@ let seating = Promise.resolve();
 const findParty = () => callApi("GET", `${brokerUrl}party`);
 
 /** @param {string} text */
-function say(text) {
+function showStatus(text) {
   if (byId("problem").textContent !== text) byId("problem").textContent = text;
 }
 
 /** @param {{ status?: number, message: string }} error */
-const complain = ({ status, message }) => say(status === 0 ? BROKER_DOWN : message);
+const complain = ({ status, message }) => showStatus(status === 0 ? BROKER_DOWN : message);
 
 function onChange() {
   const records = phones.map(({ record }) => record);
@@ -55,7 +55,7 @@ function newRecord() {
 }
 
 /** @param {PhoneRecord} record */
-function place(record) {
+function addPhone(record) {
   const phone = new Phone(record, { onChange, onRejoin: seat, onRemove: remove });
   phones.push(phone);
   byId("phones").append(phone.element);
@@ -75,7 +75,7 @@ function seat(phone) {
 /** @param {Phone} phone */
 async function seatNow(phone) {
   if (!party || !phones.includes(phone)) return;
-  say("");
+  showStatus("");
   const held = phone.record.seat;
   if (held && held.sessionId === party.sessionId && (await phone.hasSeat())) return phone.load();
   // Asked afresh, as the host may have renewed the code.
@@ -107,7 +107,7 @@ async function followParty() {
   const session =
     party && (await getSession(party.sessionId, party.receiverToken).catch(ignoreRefusal));
   if (!session || session.status === "terminated") return enterParty();
-  if (byId("problem").textContent === BROKER_DOWN) say("");
+  if (byId("problem").textContent === BROKER_DOWN) showStatus("");
   if (byId("game-url").textContent !== session.gameUrl) {
     byId("game-url").textContent = session.gameUrl;
   }
@@ -117,7 +117,7 @@ async function followParty() {
 async function run() {
   for (;;) {
     await followParty().catch(complain);
-    await pause(POLL_MS);
+    await sleep(POLL_MS);
   }
 }
 
@@ -128,7 +128,7 @@ function markFocus() {
   }
 }
 
-addButton.onclick = () => seat(place(newRecord()));
+addButton.onclick = () => seat(addPhone(newRecord()));
 byId("reload-tv").onclick = loadTv;
 byId("reload").onclick = () => {
   loadTv();
@@ -138,6 +138,6 @@ addEventListener("resize", fitDevices);
 setInterval(markFocus, FOCUS_POLL_MS);
 
 const remembered = load(MEMORY);
-if (remembered) remembered.forEach(place);
-else while (phones.length < FIRST_PHONES) place(newRecord());
+if (remembered) remembered.forEach(addPhone);
+else while (phones.length < FIRST_PHONES) addPhone(newRecord());
 run();

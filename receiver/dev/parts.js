@@ -2,7 +2,7 @@
 import { byId, make } from "../common/dom.js";
 
 /** @param {string} templateId */
-export function stamp(templateId) {
+export function cloneTemplate(templateId) {
   const { content } = /** @type {HTMLTemplateElement} */ (byId(templateId));
   return /** @type {HTMLElement} */ (document.importNode(content, true).firstElementChild);
 }

@@ -5,7 +5,7 @@ import { NO_COLOR, toSeat } from "../../sdk/internal/receiver-api/roster.js";
 import { joinSession } from "../../sdk/player.js";
 import { brokerUrl, getSession, isRefusal } from "../common/broker.js";
 import { Lane, PERFECT } from "./lane.js";
-import { partOf, showPage, stamp } from "./parts.js";
+import { cloneTemplate, partOf, showPage } from "./parts.js";
 
 /**
  * What outlasts a reload of the simulator.
@@ -26,7 +26,7 @@ export class Phone {
     this.record = record;
     /** @type {import("../../sdk/player.js").Seat | "audience" | "gone" | null} */
     this.standing = null;
-    this.element = stamp("phone");
+    this.element = cloneTemplate("phone");
     this.element.setAttribute("aria-label", record.name);
     partOf(this.element, "h2").textContent = record.name;
     const changed = () => {

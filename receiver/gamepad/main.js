@@ -4,8 +4,8 @@ import { mountHostPanel, mountLayout } from "../../sdk/layout.js";
 import { connectPlayer } from "../../sdk/player.js";
 import { brokerUrl } from "../common/broker.js";
 import { byId } from "../common/dom.js";
+import { reportErrors, reportNoSeat } from "./errors.js";
 import { reportSeat } from "./seat.js";
-import { reportNoSeat, reportTroubles } from "./troubles.js";
 
 /** For games that declare no layout. @type {import("../../sdk/layout.js").Layout} */
 const GAMEPAD = {
@@ -23,7 +23,7 @@ const GAMEPAD = {
 /** @param {import("../../sdk/player.js").Player} player */
 function play(player) {
   reportSeat(player);
-  reportTroubles(player);
+  reportErrors(player);
   mountHostPanel(byId("hosting"), player, { brokerUrl });
   // Only then is it known whether the game has a layout of its own.
   const stop = player.on("ready", () => {

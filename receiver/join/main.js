@@ -1,8 +1,8 @@
 // The join page: turns a code into a seat, and goes on to the controller.
 import { brokerUrl } from "../common/broker.js";
 import { byId } from "../common/dom.js";
-import { recallName, recallSeats, rememberName, rememberSeat } from "./memory.js";
 import { heldSeat, newSeat, onlySeat } from "./seats.js";
+import { recallName, recallSeats, rememberName, rememberSeat } from "./storage.js";
 
 /** @import { Seat } from "./seats.js" */
 

@@ -2,9 +2,9 @@
 import { apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 import { joinSession } from "../../sdk/player.js";
 import { brokerUrl, getSession, isRefusal } from "../common/broker.js";
-import { forgetSeat, recallSeats } from "./memory.js";
+import { forgetSeat, recallSeats } from "./storage.js";
 
-/** @typedef {import("./memory.js").Seat & { controllerUrl?: string }} Seat */
+/** @typedef {import("./storage.js").Seat & { controllerUrl?: string }} Seat */
 
 /**
  * The newest remembered seat that `matches`, if the broker still honours it.

@@ -5,7 +5,7 @@ import { box, hint, named } from "../account/parts.js";
 import { signInForm } from "../account/sign-in.js";
 import { Visitor, callBroker, hasCode } from "../account/visitor.js";
 import { make } from "../common/dom.js";
-import { closedView, unknownView, withdrawnView } from "./endings.js";
+import { closedView, unknownView, withdrawnView } from "./closed-views.js";
 import { introduction, whatIsShared } from "./request.js";
 
 /** @typedef {import("./request.js").LinkRequest} LinkRequest */
@@ -45,7 +45,7 @@ async function load() {
     introduction(request),
     hint("Signed in as ", make("strong", {}, named(email)), ". ", notYou),
     whatIsShared(request),
-    box("buttons", afterAMoment(button("Allow", allow, { look: "action" })), decline),
+    box("buttons", enableAfterDelay(button("Allow", allow, { look: "action" })), decline),
     make(
       "p",
       { className: "hint small" },
@@ -57,7 +57,7 @@ async function load() {
 }
 
 /** A tap that was meant for what stood there before must not consent. @param {HTMLButtonElement} control */
-function afterAMoment(control) {
+function enableAfterDelay(control) {
   control.disabled = true;
   setTimeout(() => (control.disabled = false), ALLOW_DELAY_MS);
   return control;

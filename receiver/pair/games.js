@@ -1,7 +1,7 @@
 // The games that this phone may put on a TV.
 import { callApi } from "../../sdk/internal/receiver-api/http.js";
 import { addScreen, brokerUrl, getSession, isRefusal } from "../common/broker.js";
-import { recallSeats } from "../join/memory.js";
+import { recallSeats } from "../join/storage.js";
 
 /**
  * @typedef {object} Game
@@ -14,7 +14,7 @@ import { recallSeats } from "../join/memory.js";
 
 /** Rejects if the broker cannot say. @returns {Promise<Game[]>} */
 export async function findGames() {
-  const found = await Promise.all([standingGame(), ...recallSeats().map(hostedGame)]);
+  const found = await Promise.all([partyGame(), ...recallSeats().map(hostedGame)]);
   const games = /** @type {Game[]} */ (found.filter(Boolean));
   return games.filter((game, at) => at === games.findIndex((g) => g.joinCode === game.joinCode));
 }
@@ -26,7 +26,7 @@ function nullIfRefused(error) {
 }
 
 /** @returns {Promise<Game | null>} */
-async function standingGame() {
+async function partyGame() {
   const party = await callApi("GET", `${brokerUrl}party`).catch(nullIfRefused);
   if (!party) return null;
   return {
@@ -41,7 +41,7 @@ async function standingGame() {
   };
 }
 
-/** @param {import("../join/memory.js").Seat} seat @returns {Promise<Game | null>} */
+/** @param {import("../join/storage.js").Seat} seat @returns {Promise<Game | null>} */
 async function hostedGame({ code, sessionId, sessionToken }) {
   const session = await getSession(sessionId, sessionToken).catch(nullIfRefused);
   // Of the seats, only the host's is told the join code.

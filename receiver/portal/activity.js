@@ -1,7 +1,7 @@
 // What a game is doing and has done, with the switches that choose which part to see.
 import { button, problem } from "../account/controls.js";
+import { explain } from "../account/format.js";
 import { box } from "../account/parts.js";
-import { explain } from "../account/wording.js";
 import { make } from "../common/dom.js";
 import { sessionsCard } from "./sessions.js";
 import { usageCharts } from "./usage.js";
@@ -36,7 +36,7 @@ function choice(name, options, first, choose) {
 }
 
 /** Returns what fills `place` from `load`. A slow answer never covers a newer one. @param {HTMLElement} place @param {() => Promise<HTMLElement[]>} load */
-function filler(place, load) {
+function loaderFor(place, load) {
   let newest = 0;
   return async () => {
     const turn = ++newest;
@@ -49,10 +49,10 @@ function filler(place, load) {
 export function activity(api, environment) {
   let period = PERIODS["24 h"];
   const [now, charts] = [box("stack"), box("charts")];
-  const fillNow = filler(now, async () => [
+  const fillNow = loaderFor(now, async () => [
     sessionsCard(await api("GET", `/sessions?environment=${environment}`)),
   ]);
-  const fillCharts = filler(charts, async () => {
+  const fillCharts = loaderFor(charts, async () => {
     const { hours, hoursAStep } = period;
     return usageCharts(
       await api("GET", `/usage?environment=${environment}&hours=${hours}`),

@@ -1,10 +1,10 @@
 // Proving a domain: its file, and what the broker finds wrong with it.
 import { button } from "../account/controls.js";
+import { count } from "../account/format.js";
 import { box, card, hint, title, withAttributes } from "../account/parts.js";
-import { count } from "../account/wording.js";
 import { make } from "../common/dom.js";
 import { associationCards } from "./association.js";
-import { gameLink } from "./places.js";
+import { gameLink } from "./urls.js";
 
 /** @param {import("./types.js").Visitor} visitor @param {import("./types.js").Overview} me @param {import("./types.js").Domain} domain */
 export function domainView(visitor, me, domain) {

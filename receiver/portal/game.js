@@ -4,8 +4,8 @@ import { make } from "../common/dom.js";
 import { activity } from "./activity.js";
 import { keysCard } from "./keys.js";
 import { originsCard } from "./origins.js";
-import { gameApi } from "./places.js";
 import { reviewCard } from "./review.js";
+import { gameApi } from "./urls.js";
 
 /** @typedef {import("./types.js").Game} Game */
 

@@ -1,12 +1,12 @@
 // The first view: games, domains that await proof, and an operator's queue.
 import { button, field, form, textInput, typedIn } from "../account/controls.js";
 import { ask } from "../account/dialog.js";
-import { leavingCard } from "../account/leaving.js";
+import { moment } from "../account/format.js";
 import { box, card, hint, named, row, rows, title } from "../account/parts.js";
-import { moment } from "../account/wording.js";
+import { signOutAndDeleteCard } from "../account/sign-out-and-delete.js";
 import { make } from "../common/dom.js";
-import { domainLink, gameApi, gameLink } from "./places.js";
 import { reviewBadge, verdictButtons } from "./review.js";
+import { domainLink, gameApi, gameLink } from "./urls.js";
 
 /** @typedef {import("./types.js").Visitor} Visitor */
 /** @typedef {import("./types.js").Overview} Overview */
@@ -33,7 +33,7 @@ export function homeView(visitor, me, reload) {
       ),
       me.signupsOpen ? addCard(visitor) : closedCard(),
     ),
-    leavingCard(visitor, me.email),
+    signOutAndDeleteCard(visitor, me.email),
   ];
 }
 

@@ -1,8 +1,8 @@
 // A game's keys: listed, made, rotated and revoked.
 import { button, field } from "../account/controls.js";
 import { ask, openDialog } from "../account/dialog.js";
+import { count, day, moment } from "../account/format.js";
 import { badge, box, card, hint, row, rows } from "../account/parts.js";
-import { count, day, moment } from "../account/wording.js";
 import { make } from "../common/dom.js";
 import { copyButton } from "./copy.js";
 

@@ -1,6 +1,6 @@
 // Draws a chart's SVG. Places are percentages, so it fits any width and its text keeps its size.
 import { withAttributes } from "../account/parts.js";
-import { axisTop } from "./figures.js";
+import { axisTop } from "./statistics.js";
 
 /**
  * @typedef {object} Plot

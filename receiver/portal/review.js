@@ -1,8 +1,8 @@
 // Where a game stands in its review, and the steps that move it on.
 import { button, field } from "../account/controls.js";
 import { ask } from "../account/dialog.js";
+import { moment } from "../account/format.js";
 import { badge, box, card, hint } from "../account/parts.js";
-import { moment } from "../account/wording.js";
 import { make } from "../common/dom.js";
 
 /** @typedef {import("./types.js").GameApi} GameApi */
@@ -36,7 +36,7 @@ export function reviewBadge({ review }) {
 }
 
 /** @param {GameApi} api @param {Summary} game @param {keyof STEPS} step @param {() => unknown} reload */
-async function take(api, { name }, step, reload) {
+async function takeReviewStep(api, { name }, step, reload) {
   const { yes, effect } = STEPS[step];
   const note = make("textarea", { rows: 3, maxLength: 2000 });
   const work = () => api("POST", `/${step}`, { note: note.value });
@@ -51,11 +51,14 @@ export function verdictButtons(api, game, reload) {
   const buttons = [];
   if (review === "submitted" || review === "rejected") {
     buttons.push(
-      button("Approve", () => take(api, game, "approve", reload), { look: "action", about }),
+      button("Approve", () => takeReviewStep(api, game, "approve", reload), {
+        look: "action",
+        about,
+      }),
     );
   }
   if (review === "submitted" || review === "approved") {
-    buttons.push(button("Reject", () => take(api, game, "reject", reload), { about }));
+    buttons.push(button("Reject", () => takeReviewStep(api, game, "reject", reload), { about }));
   }
   return buttons;
 }
@@ -69,7 +72,9 @@ export function reviewCard(api, game, isOperator, reload) {
   const buttons = isOperator ? verdictButtons(api, game, reload) : [];
   if (game.review === "testing" || game.review === "rejected") {
     buttons.push(
-      button("Submit for review", () => take(api, game, "submit", reload), { look: "action" }),
+      button("Submit for review", () => takeReviewStep(api, game, "submit", reload), {
+        look: "action",
+      }),
     );
   }
   const author = game.review === "submitted" ? "developer" : "operator";

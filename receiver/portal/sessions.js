@@ -1,6 +1,6 @@
 // The sessions and streams that a game has now.
+import { moment, number } from "../account/format.js";
 import { card, hint, rows } from "../account/parts.js";
-import { moment, number } from "../account/wording.js";
 import { make } from "../common/dom.js";
 import { table } from "./table.js";
 

@@ -1,11 +1,11 @@
 // A game's latency and usage, as charts.
-import { moment, number } from "../account/wording.js";
+import { moment, number } from "../account/format.js";
 import { chart } from "./chart.js";
-import { inSteps, percentile, sum } from "./figures.js";
+import { inSteps, percentile, sum } from "./statistics.js";
 
-/** @typedef {import("./figures.js").Hour} Hour */
+/** @typedef {import("./statistics.js").Hour} Hour */
 
-/** @type {[import("./figures.js").Measure, string][]} */
+/** @type {[import("./statistics.js").Measure, string][]} */
 const MEASURES = [
   ["sessions", "Sessions"],
   ["players", "Players"],

@@ -1,21 +1,21 @@
 // Any browser as a TV: pairs, shows the session, and pairs again. It never navigates, which would
 // cost it full screen and the permission to play sound.
 import { load, store } from "../../sdk/internal/receiver-api/page.js";
+import { ActiveSession } from "../cast/active-session.js";
 import { keepTvAwake } from "../cast/awake.js";
 import { readLink } from "../cast/link.js";
-import { steerByRemote } from "../cast/remote.js";
+import { navigateByRemote } from "../cast/remote.js";
 import { show } from "../cast/show.js";
-import { Showing } from "../cast/showing.js";
 import { brokerUrl } from "../common/broker.js";
-import { describeEnding } from "../common/endings.js";
+import { describeEnding } from "../common/end-reasons.js";
 import { makeFullscreenButton } from "../common/fullscreen.js";
 import { showNotice } from "../common/notice.js";
-import { pause } from "../common/pause.js";
+import { sleep } from "../common/sleep.js";
 import { offerMenu } from "./menu.js";
 import { pair } from "./pairing.js";
 
 const KEPT_LINK = "tv:link";
-const FAREWELL_MS = 2000;
+const END_NOTICE_MS = 2000;
 
 /** The TV may know the broker by another name than the host's phone does. @param {string} receiverUrl */
 function onThisOrigin(receiverUrl) {
@@ -27,10 +27,10 @@ function onThisOrigin(receiverUrl) {
 async function play(link) {
   // Input that is kept over a reload is filed under the page's address, and is for one session only.
   history.replaceState(history.state, "", `?session=${encodeURIComponent(link.sessionId)}`);
-  const showing = new Showing(link);
-  offerMenu(showing);
-  show(showing);
-  const reason = await showing.ended;
+  const active = new ActiveSession(link);
+  offerMenu(active);
+  show(active);
+  const reason = await active.ended;
   history.replaceState(history.state, "", location.pathname);
   return reason;
 }
@@ -43,13 +43,13 @@ async function run() {
     store(KEPT_LINK, null);
     if (reason === "closed") continue;
     showNotice(describeEnding(reason));
-    await pause(FAREWELL_MS);
+    await sleep(END_NOTICE_MS);
   }
 }
 
 for (const button of document.querySelectorAll("button.fullscreen")) {
   makeFullscreenButton(/** @type {HTMLElement} */ (button));
 }
-steerByRemote();
+navigateByRemote();
 keepTvAwake();
 run();

@@ -36,12 +36,12 @@ function handleKey(event) {
   event.stopPropagation();
 }
 
-/** @param {import("../cast/showing.js").Showing} showing */
-export function offerMenu(showing) {
+/** @param {import("../cast/active-session.js").ActiveSession} active */
+export function offerMenu(active) {
   opener.hidden = false;
   opener.onclick = () => setOpen(true);
   byId("resume").onclick = () => setOpen(false);
-  byId("disconnect").onclick = () => showing.end("closed");
+  byId("disconnect").onclick = () => active.end("closed");
 
   catchBack();
   const unwatch = watchPage({
@@ -51,7 +51,7 @@ export function offerMenu(showing) {
     },
   });
   window.addEventListener("keydown", handleKey, true);
-  showing.onEnd(() => {
+  active.onEnd(() => {
     unwatch();
     window.removeEventListener("keydown", handleKey, true);
     menu.hidden = opener.hidden = true;

@@ -1,12 +1,12 @@
 // Shows a pairing code until a host claims it.
 import { Backoff, apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 import { load, store } from "../../sdk/internal/receiver-api/page.js";
+import { asSentence } from "../cast/errors.js";
 import { focusButton } from "../cast/remote.js";
-import { asSentence } from "../cast/troubles.js";
 import { brokerUrl, isRefusal } from "../common/broker.js";
 import { byId } from "../common/dom.js";
 import { hideNotice, showNotice } from "../common/notice.js";
-import { pause } from "../common/pause.js";
+import { sleep } from "../common/sleep.js";
 import { longPoll } from "./long-poll.js";
 
 /** @typedef {{ pairingCode: string, pairUrl: string, pairingToken: string }} Pairing */
@@ -21,7 +21,7 @@ const qr = /** @type {HTMLImageElement} */ (byId("pairing-qr"));
 let kept = load(KEPT_PAIRING);
 
 /** @param {Pairing | null} pairing */
-function keep(pairing) {
+function storePairing(pairing) {
   kept = pairing;
   store(KEPT_PAIRING, pairing);
 }
@@ -34,7 +34,7 @@ export async function pair() {
     const pairing = await obtainPairing();
     const poll = longPoll(PAIRING_URL, pairing.pairingToken);
     byId("new-code").onclick = () => {
-      keep(null);
+      storePairing(null);
       poll.cancel();
     };
     showCode(pairing);
@@ -42,13 +42,13 @@ export async function pair() {
       const news = await poll.reply;
       backoff.reset();
       if (!news || news.status !== "paired") continue;
-      keep(null);
+      storePairing(null);
       hideCode();
       return news.receiverUrl;
     } catch (/** @type {any} */ error) {
       // It has expired, or the broker has restarted without it.
-      if (isRefusal(error)) keep(null);
-      await pause(backoff.next());
+      if (isRefusal(error)) storePairing(null);
+      await sleep(backoff.next());
     }
   }
 }
@@ -58,18 +58,18 @@ async function obtainPairing() {
   const backoff = new Backoff();
   for (;;) {
     try {
-      if (kept) await expectBroker();
+      if (kept) await waitForBroker();
       const pairing = kept || (await callApi("POST", PAIRING_URL));
-      keep(pairing);
+      storePairing(pairing);
       return pairing;
     } catch (/** @type {any} */ error) {
-      if (!backoff.attempts || error.status) showTrouble(error);
-      await pause(Math.max(backoff.next(), (error.retryAfter || 0) * 1000));
+      if (!backoff.attempts || error.status) showError(error);
+      await sleep(Math.max(backoff.next(), (error.retryAfter || 0) * 1000));
     }
   }
 }
 
-async function expectBroker() {
+async function waitForBroker() {
   const { ok } = await fetch(`${brokerUrl}healthz`);
   if (!ok) throw new Error("The broker is not serving.");
 }
@@ -92,7 +92,7 @@ function hideCode() {
 }
 
 /** @param {{ status: number, message: string }} error */
-function showTrouble({ status, message }) {
+function showError({ status, message }) {
   hideCode();
   const cause = status && status < 500 ? message : "The server is not answering.";
   showNotice({

@@ -3,11 +3,11 @@ import { Backoff, apiUrl } from "../../sdk/internal/receiver-api/http.js";
 import { Playback } from "../../sdk/internal/receiver-api/playback.js";
 import { brokerUrl } from "../common/broker.js";
 import { byId } from "../common/dom.js";
-import { describeEnding } from "../common/endings.js";
+import { describeEnding } from "../common/end-reasons.js";
 import { hideNotice, showNotice } from "../common/notice.js";
 import { keepAwake } from "../common/wake-lock.js";
+import { describeError } from "./errors.js";
 import { offerFullscreen } from "./fullscreen.js";
-import { describeTrouble } from "./troubles.js";
 import { watch } from "./whep.js";
 
 const video = /** @type {HTMLVideoElement} */ (byId("game"));
@@ -35,7 +35,7 @@ async function spectate(endpoint) {
       await watch(endpoint, (media) => playback.show(media));
       tell({ title: "Reconnecting…", busy: true });
     } catch (/** @type {any} */ error) {
-      const notice = describeTrouble(error);
+      const notice = describeError(error);
       tell(notice);
       if (!notice.busy) return;
       leastWaitMs = error.retryAfterMs || 0;

@@ -22,7 +22,7 @@ export function arrange(parts) {
   const small = buttons.filter(({ control }) => control.type === "button" && control.small);
   const large = buttons.filter((part) => !small.includes(part));
   const zones = elementsOf(parts.filter((part) => !read.includes(part) && !buttons.includes(part)));
-  if (large.length) zones.push(face(large));
+  if (large.length) zones.push(faceButtons(large));
 
   const sections = [];
   if (read.length) {
@@ -43,7 +43,7 @@ export function arrange(parts) {
 }
 
 /** @param {Part[]} buttons */
-function face(buttons) {
+function faceButtons(buttons) {
   const cluster = build("div", { "data-buttons": String(buttons.length) }, ...elementsOf(buttons));
   const element = build("div", { class: "cb-zone cb-face" }, cluster);
   claimTouches(element);
@@ -52,12 +52,12 @@ function face(buttons) {
 
 /**
  * Sizes the controls by their words and by the room that they have, which may be a corner of a page.
- * @param {HTMLElement} board
+ * @param {HTMLElement} view
  */
-export function fit(board) {
+export function fit(view) {
   /** @param {string} selector @returns {NodeListOf<HTMLElement>} */
-  const all = (selector) => board.querySelectorAll(selector);
-  board.classList.toggle("cb-wide", board.clientWidth > board.clientHeight * 1.2);
+  const all = (selector) => view.querySelectorAll(selector);
+  view.classList.toggle("cb-wide", view.clientWidth > view.clientHeight * 1.2);
   for (const cluster of all("[data-buttons]")) {
     const lengths = [...cluster.children].map(({ textContent }) => [...String(textContent)].length);
     const longest = Math.max(...lengths);

@@ -38,10 +38,10 @@ function read(gamepads) {
 }
 
 /**
- * @param {import("./board.js").Board} board
+ * @param {{ bindings: ReturnType<typeof import("./bindings.js").bind> }} view
  * @returns {() => void} Stops polling.
  */
-export function watchGamepads(board) {
+export function watchGamepads(view) {
   let last = read([]);
   let timer = 0;
 
@@ -49,7 +49,7 @@ export function watchGamepads(board) {
   function poll() {
     const gamepads = connectedGamepads();
     const now = read(hasAttention() ? gamepads : []);
-    const { buttons, movers } = board.bindings;
+    const { buttons, movers } = view.bindings;
     PAD_BUTTONS.forEach((name, index) => {
       const button = now.buttons[index] !== last.buttons[index] && buttons.get(name);
       if (button && button.hold) button.hold("gamepad", now.buttons[index]);

@@ -3,7 +3,7 @@ import { connectedGamepads } from "./gamepads.js";
 const TICK_MS = 10;
 
 /** The feel of a press on glass. */
-export function tick() {
+export function hapticTick() {
   if (navigator.vibrate) navigator.vibrate(TICK_MS);
 }
 

@@ -9,7 +9,7 @@ import { build } from "./page.js";
 const NAMES = { stick: "Stick", dpad: "D-pad", swipe: "Swipe", tilt: "Tilt", choice: "Choose" };
 
 /** What to call a control. @param {Control} control */
-export function wordsOf(control) {
+export function labelOf(control) {
   if (control.type === "label") return control.text;
   return control.label || NAMES[control.type] || control.id || "";
 }
@@ -20,7 +20,7 @@ export function hints(parts, bindings) {
     .map(({ control, widget }) => ({ control, keys: keysOf(widget, bindings) }))
     .filter(({ keys }) => keys.length)
     .map(({ control, keys }) => {
-      const name = control.type === "choice" ? NAMES.choice : wordsOf(control);
+      const name = control.type === "choice" ? NAMES.choice : labelOf(control);
       return build("span", {}, build("b", {}, name), ` ${keys.join(", ")} `);
     });
   const lines = [build("p", { class: "cb-keys" }, ...entries)];

@@ -17,16 +17,16 @@ function belongsToPage(event) {
 }
 
 /**
- * @param {import("./board.js").Board} board
+ * @param {import("./view.js").LayoutView} view
  * @returns {() => void} Stops listening.
  */
-export function watchKeyboard(board) {
+export function watchKeyboard(view) {
   const held = new Set();
-  let { releases } = board;
+  let { releases } = view;
 
   /** Returns whether a control has the key. @param {string} code @param {boolean} down */
   function apply(code, down) {
-    const { keys, movers, choice } = board.bindings;
+    const { keys, movers, choice } = view.bindings;
     const button = keys.get(code);
     if (button && button.hold) {
       button.hold(code, down);
@@ -50,8 +50,8 @@ export function watchKeyboard(board) {
   /** @param {KeyboardEvent} event */
   function onKeyDown(event) {
     if (belongsToPage(event)) return;
-    if (releases !== board.releases) held.clear();
-    releases = board.releases;
+    if (releases !== view.releases) held.clear();
+    releases = view.releases;
     // A key that was down as the layout changed must be pressed again to work the new one.
     if (event.repeat) return held.has(event.code) && event.preventDefault();
     held.add(event.code);
@@ -61,7 +61,7 @@ export function watchKeyboard(board) {
 
   /** @param {KeyboardEvent} event */
   function onKeyUp({ code }) {
-    if (held.delete(code) && releases === board.releases) apply(code, false);
+    if (held.delete(code) && releases === view.releases) apply(code, false);
   }
 
   const stops = [listen(window, "keydown", onKeyDown), listen(window, "keyup", onKeyUp)];

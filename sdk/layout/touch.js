@@ -75,7 +75,7 @@ export function onAssistedClick(button, activate) {
  * A button that only a screen reader finds, for what others do by dragging.
  * @param {string} name @param {() => void} activate
  */
-export function unseenButton(name, activate) {
+export function screenReaderButton(name, activate) {
   const button = build("button", { type: "button", class: "cb-unseen", tabindex: "-1" }, name);
   listen(button, "pointerdown", (event) => event.stopPropagation());
   listen(button, "click", activate);

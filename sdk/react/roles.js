@@ -9,8 +9,8 @@ export const PLAYER = {
   blank: blankPlayerFacts,
   events: ["layout", "audience"],
   delegate: (withLive) => ({
-    ...passOn(["on", "send", "button", "stick", "now", "leave", "close"], withLive),
-    host: passOn(Object.keys(hostControls(async () => {})), (use) =>
+    ...forwardMethods(["on", "send", "button", "stick", "now", "leave", "close"], withLive),
+    host: forwardMethods(Object.keys(hostControls(async () => {})), (use) =>
       withLive((player) => use(player.host)),
     ),
   }),
@@ -22,7 +22,7 @@ export const SCREEN = {
   blank: blankScreenFacts,
   events: ["pause", "resume"],
   delegate: (withLive) =>
-    passOn(
+    forwardMethods(
       ["on", "send", "setState", "setLayout", "vibrate", "showLobby", "now", "close"],
       withLive,
     ),
@@ -32,7 +32,7 @@ export const SCREEN = {
  * @param {string[]} names
  * @param {(use: (target: any) => unknown) => unknown} withTarget
  */
-function passOn(names, withTarget) {
+function forwardMethods(names, withTarget) {
   /** @type {Record<string, (...values: unknown[]) => unknown>} */
   const methods = {};
   for (const name of names) {

@@ -1,13 +1,13 @@
 // Casts through the `cast` store of the app that this page runs in.
 import { openStore } from "./bridge.js";
 import { failure } from "./failure.js";
-import { loadMessage } from "./hand-over.js";
+import { loadMessage } from "./load-session.js";
 
 /** The store never says that its picker was dismissed. */
 const PATIENCE_MS = 60000;
 const NO_STORE = { isAvailable: false, devices: [], session: {}, error: null };
 
-/** @type {import("./types.js").OpenWay} */
+/** @type {import("./types.js").OpenCastMethod} */
 export const openApp = ({ receiverUrl, messageHandler }, onChange) => {
   /** @type {any} */
   let app = NO_STORE;
@@ -55,7 +55,7 @@ export const openApp = ({ receiverUrl, messageHandler }, onChange) => {
   return {
     via: "app",
     ready: new Promise((resolve) => (onStore = () => resolve(null))),
-    /** @returns {import("./types.js").WayState} */
+    /** @returns {import("./types.js").CastMethodState} */
     get state() {
       const { isAvailable, devices, session, error } = app;
       return {

@@ -3,7 +3,7 @@
 /* global cast, chrome */
 import { load, store } from "../internal/common/storage.js";
 import { failure } from "./failure.js";
-import { handOver } from "./hand-over.js";
+import { loadSession } from "./load-session.js";
 
 const SCRIPT = "https://www.gstatic.com/cv/js/sender/v1/cast_sender.js?loadCastFramework=1";
 const NAMESPACE = "urn:x-cast:org.castbroker.receiver";
@@ -30,7 +30,7 @@ function loadFramework() {
     }));
 }
 
-/** @param {cast.framework.CastSession} session @returns {import("./hand-over.js").Channel} */
+/** @param {cast.framework.CastSession} session @returns {import("./load-session.js").Channel} */
 function channelOf(session) {
   return {
     isLost: () => !cast.framework.CastContext.getInstance().getCurrentSession(),
@@ -44,7 +44,7 @@ function channelOf(session) {
   };
 }
 
-/** @type {import("./types.js").OpenWay} */
+/** @type {import("./types.js").OpenCastMethod} */
 export const openGoogleCast = ({ castAppId, receiverUrl }, onChange) => {
   // Google's SDK is built on the Presentation API, so other browsers are spared the download.
   if (!castAppId || !("PresentationRequest" in window)) return null;
@@ -78,7 +78,7 @@ export const openGoogleCast = ({ castAppId, receiverUrl }, onChange) => {
   /** Google's SDK says "no devices" until it has found one. @returns {Promise<void>} */
   const untilFound = () =>
     new Promise((resolve) => {
-      if (!context || way.state.isAvailable) return resolve();
+      if (!context || method.state.isAvailable) return resolve();
       const { CAST_STATE_CHANGED } = cast.framework.CastContextEventType;
       context.addEventListener(CAST_STATE_CHANGED, () => resolve());
     });
@@ -96,7 +96,7 @@ export const openGoogleCast = ({ castAppId, receiverUrl }, onChange) => {
   /** @param {cast.framework.CastSession} session */
   async function show(session) {
     onChange();
-    await handOver(channelOf(session), receiverUrl).catch((error) => {
+    await loadSession(channelOf(session), receiverUrl).catch((error) => {
       session.endSession(false);
       throw error;
     });
@@ -104,13 +104,13 @@ export const openGoogleCast = ({ castAppId, receiverUrl }, onChange) => {
     store(MEMORY, { receiverUrl, id: shownOn });
   }
 
-  /** @type {import("./types.js").Way} */
-  const way = {
+  /** @type {import("./types.js").CastMethod} */
+  const method = {
     via: "google-cast",
     ready: loadFramework()
       .then((isLoaded) => isLoaded && !isClosed && watch())
       .then(untilFound),
-    /** @returns {import("./types.js").WayState} */
+    /** @returns {import("./types.js").CastMethodState} */
     get state() {
       if (!context) return { isAvailable: false, status: "disconnected" };
       const { NO_DEVICES_AVAILABLE, CONNECTING } = cast.framework.CastState;
@@ -142,5 +142,5 @@ export const openGoogleCast = ({ castAppId, receiverUrl }, onChange) => {
       stopWatching();
     },
   };
-  return way;
+  return method;
 };

@@ -10,7 +10,7 @@ import { openGoogleCast } from "./google-cast.js";
 import { askForCode } from "./pairing-dialog.js";
 import { openPresentation } from "./presentation.js";
 
-/** @import { CastFailure, CastSession, Sender, SenderState, Via, Way } from "./types.js" */
+/** @import { CastFailure, CastMethod, CastSession, Sender, SenderState, Via } from "./types.js" */
 
 /** The best first. */
 const WAYS = [openApp, openGoogleCast, openPresentation];
@@ -32,15 +32,15 @@ export function openSender(session) {
   return facade(client.facts, methods);
 }
 
-/** Waits until the best way that will find a TV has found it. @param {Way[]} ways */
-function search(ways) {
+/** Waits until the best way that will find a TV has found it. @param {CastMethod[]} castMethods */
+function search(castMethods) {
   async function inTurn() {
-    for (const way of ways) {
-      await way.ready;
-      if (way.state.isAvailable) return;
+    for (const method of castMethods) {
+      await method.ready;
+      if (method.state.isAvailable) return;
     }
   }
-  if (!ways.length) return Promise.resolve();
+  if (!castMethods.length) return Promise.resolve();
   return Promise.race([inTurn(), new Promise((resolve) => setTimeout(resolve, SEARCH_MS))]);
 }
 
@@ -62,32 +62,32 @@ class SenderClient {
     this.attempt = Promise.resolve(false);
 
     const canOpen = receiverUrl && typeof window !== "undefined";
-    const ways =
+    const castMethods =
       canOpen && WAYS.map((open) => open({ ...session, receiverUrl }, () => this.update()));
-    this.ways = /** @type {Way[]} */ ((ways || []).filter(Boolean));
-    this.searched = search(this.ways);
+    this.castMethods = /** @type {CastMethod[]} */ ((castMethods || []).filter(Boolean));
+    this.searched = search(this.castMethods);
     this.facts = this.describe();
   }
 
   get inUse() {
-    return this.ways.find(({ state }) => state.status !== "disconnected");
+    return this.castMethods.find(({ state }) => state.status !== "disconnected");
   }
 
   get best() {
-    return this.ways.find(({ state }) => state.isAvailable);
+    return this.castMethods.find(({ state }) => state.isAvailable);
   }
 
   /** @returns {SenderState} */
   describe() {
     const { inUse, best } = this;
-    const way = inUse || (this.isPaired ? null : best);
+    const method = inUse || (this.isPaired ? null : best);
     return {
       status: inUse ? inUse.state.status : this.isPaired ? "paired" : "disconnected",
-      via: way ? way.via : "pairing",
+      via: method ? method.via : "pairing",
       isAvailable: !!best,
       devices: (best && best.state.devices) || [],
       deviceName: (inUse && inUse.state.deviceName) || null,
-      error: this.error || (way && way.state.error) || null,
+      error: this.error || (method && method.state.error) || null,
     };
   }
 
@@ -112,17 +112,20 @@ class SenderClient {
     if (this.dialog || status === "connecting") return this.attempt;
     if (status === "connected" && !deviceId && !via) return true;
     this.report(null);
-    const way = this.ways.find((each) => each.state.isAvailable && (!via || each.via === via));
+    const method = this.castMethods.find(
+      (each) => each.state.isAvailable && (!via || each.via === via),
+    );
     // Whoever closed the picker may have been looking for a TV that is not in it.
     const offersBoth = this.pickerLetDown && this.token && !via && !deviceId;
-    return (this.attempt = way && !offersBoth ? this.start(way, deviceId) : this.askForCode());
+    return (this.attempt =
+      method && !offersBoth ? this.start(method, deviceId) : this.askForCode());
   }
 
-  /** @param {Way} way @param {string} [deviceId] @returns {Promise<boolean>} */
-  async start(way, deviceId) {
+  /** @param {CastMethod} method @param {string} [deviceId] @returns {Promise<boolean>} */
+  async start(method, deviceId) {
     this.pickerLetDown = true;
     try {
-      if (!(await way.start(deviceId))) return false;
+      if (!(await method.start(deviceId))) return false;
       this.pickerLetDown = this.isPaired = false;
       return true;
     } catch (/** @type {any} */ error) {
@@ -188,6 +191,6 @@ class SenderClient {
   close() {
     this.isClosed = true;
     if (this.dialog) this.dialog.close();
-    for (const way of this.ways) way.close();
+    for (const method of this.castMethods) method.close();
   }
 }

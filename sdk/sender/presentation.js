@@ -1,7 +1,7 @@
 // Casts to a second display or a nearby TV, through the browser's Presentation API.
 import { load, store } from "../internal/common/storage.js";
 import { failure } from "./failure.js";
-import { handOver } from "./hand-over.js";
+import { loadSession } from "./load-session.js";
 
 /** Which link this tab last presented, and the presentation's id. */
 const MEMORY = "presentation";
@@ -10,7 +10,7 @@ const DISMISSALS = ["NotAllowedError", "AbortError"];
 /** @param {any} connection */
 const isLost = (connection) => !connection || /closed|terminated/.test(connection.state);
 
-/** @param {any} connection @returns {import("./hand-over.js").Channel} */
+/** @param {any} connection @returns {import("./load-session.js").Channel} */
 function channelOf(connection) {
   return {
     isLost: () => isLost(connection),
@@ -31,7 +31,7 @@ function requestFor(url) {
   }
 }
 
-/** @type {import("./types.js").OpenWay} */
+/** @type {import("./types.js").OpenCastMethod} */
 export const openPresentation = ({ receiverUrl }, onChange) => {
   const request = requestFor(receiverUrl);
   if (!request) return null;
@@ -47,7 +47,7 @@ export const openPresentation = ({ receiverUrl }, onChange) => {
     isShown = false;
     onChange();
     try {
-      await handOver(channelOf(connection), receiverUrl);
+      await loadSession(channelOf(connection), receiverUrl);
       isShown = true;
       store(MEMORY, { receiverUrl, id: connection.id });
     } catch (error) {
@@ -84,7 +84,7 @@ export const openPresentation = ({ receiverUrl }, onChange) => {
         availability = Object.assign(found, { onchange: onChange });
         onChange();
       }),
-    /** @returns {import("./types.js").WayState} */
+    /** @returns {import("./types.js").CastMethodState} */
     get state() {
       const status = isLost(connection) ? "disconnected" : isShown ? "connected" : "connecting";
       return { isAvailable: availability.value, status };

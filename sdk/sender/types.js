@@ -36,7 +36,7 @@
 /** @typedef {HTMLElement & { session: CastSession | null, sender: Sender | null }} CastButton */
 
 /**
- * @typedef {object} WayState
+ * @typedef {object} CastMethodState
  * @property {boolean} isAvailable
  * @property {"disconnected" | "connecting" | "connected"} status
  * @property {string | null} [deviceName]
@@ -46,9 +46,9 @@
 
 /**
  * One way to reach a TV with no code.
- * @typedef {object} Way
+ * @typedef {object} CastMethod
  * @property {Via} via
- * @property {WayState} state
+ * @property {CastMethodState} state
  * @property {Promise<unknown>} ready It knows whether there is a TV.
  * @property {(deviceId?: string) => Promise<boolean>} start False if the user chose no TV.
  * @property {(data: any) => void} [sendState]
@@ -58,7 +58,7 @@
 
 /**
  * Gives null where this browser, or this session, has no such way.
- * @typedef {(session: CastSession & { receiverUrl: string }, onChange: () => void) => Way | null} OpenWay
+ * @typedef {(session: CastSession & { receiverUrl: string }, onChange: () => void) => CastMethod | null} OpenCastMethod
  */
 
 export {};

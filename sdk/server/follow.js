@@ -1,4 +1,4 @@
-import { BrokerError, apiUrl, failureOf, reach } from "../internal/transport/api.js";
+import { BrokerError, apiUrl, failureOf, fetchApi } from "../internal/transport/api.js";
 import { Backoff } from "../internal/transport/backoff.js";
 
 /** Three of the broker's heartbeats. */
@@ -39,7 +39,7 @@ export async function* follow(session, call, broker, signal = new AbortControlle
       }
       if (error.status > 0 && error.status < 500 && error.status !== 429) throw error;
     }
-    await rest(backoff.next(), signal);
+    await sleep(backoff.next(), signal);
   }
 }
 
@@ -60,7 +60,7 @@ async function* listen(route, { brokerUrl, key, timeout }, signal) {
   };
   signal.addEventListener("abort", hangUp);
   try {
-    const request = reach("GET", apiUrl(brokerUrl, route), {
+    const request = fetchApi("GET", apiUrl(brokerUrl, route), {
       token: key,
       signal: connection.signal,
     });
@@ -93,7 +93,7 @@ async function* listen(route, { brokerUrl, key, timeout }, signal) {
  * @param {AbortSignal} signal
  * @returns {Promise<void>}
  */
-function rest(ms, signal) {
+function sleep(ms, signal) {
   return new Promise((resolve) => {
     const wake = () => {
       clearTimeout(timer);

@@ -23,7 +23,7 @@ export class StreamSlot {
     this.listeners = listeners;
     /** @type {Wanted | null} */
     this.wanted = null;
-    /** @type {Running | null} */
+    /** @type {RunningStream | null} */
     this.running = null;
     // Leaving a page ends its streams, and the Back button can bring that very page back.
     this.unlisten = listen(window, { pageshow: ({ persisted }) => persisted && this.restart() });
@@ -45,7 +45,7 @@ export class StreamSlot {
   restart() {
     this.stop();
     if (!this.wanted) return;
-    this.running = new Running(this.container, this.wanted, this.listeners);
+    this.running = new RunningStream(this.container, this.wanted, this.listeners);
     this.listeners.onState(this.running.stream.state);
   }
 
@@ -62,7 +62,7 @@ export class StreamSlot {
 }
 
 /** One stream, and what it has been told so far. */
-class Running {
+class RunningStream {
   /**
    * @param {Element | ShadowRoot} container
    * @param {Wanted} wanted

@@ -152,7 +152,7 @@ export class Viewer {
 
   handlePath() {
     // A press may be stuck in the path that was lost, or arrive late on the one that is back.
-    if (this.input && this.wasReady) this.input.startAfresh();
+    if (this.input && this.wasReady) this.input.reset();
     this.refresh();
   }
 

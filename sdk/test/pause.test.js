@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { PauseJudge } from "../internal/screen/pause.js";
+import { PauseDetector } from "../internal/screen/pause.js";
 
 const GOOD = { playerId: "ann", status: "joined", rtt: 20, silent: false };
 
 /** The reason for a pause, if any, after each change. They come 600 ms apart. */
 function reasons(...changes) {
-  const judge = new PauseJudge();
+  const judge = new PauseDetector();
   return changes.map((change, step) => judge.poll([{ ...GOOD, ...change }], step * 600)?.reason);
 }
 
@@ -33,7 +33,7 @@ test("a slow link must become much quicker, not just pass the same line", () => 
 
 test("nobody waits for a seat that was never in play, or is gone", () => {
   assert.deepEqual(reasons(away, away, away), [none, none, none]);
-  const judge = new PauseJudge();
+  const judge = new PauseDetector();
   judge.poll([GOOD], 0);
   assert.deepEqual(judge.poll([{ ...GOOD, silent: true }], 2000), {
     playerId: "ann",

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Silence } from "../internal/screen/silence.js";
+import { SilenceDetector } from "../internal/screen/silence.js";
 
 /** The first of these poll times at which a player, last heard at 0, counts as silent. */
 function silentAt(fromSdk, times) {
-  const silence = new Silence();
+  const silence = new SilenceDetector();
   silence.handleFrame(fromSdk, 0);
   return times.find((now) => silence.poll(now));
 }

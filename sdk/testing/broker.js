@@ -1,10 +1,10 @@
 import { DEFAULT_LIMITS } from "../internal/transport/limits.js";
 import { isSame, randomId } from "../internal/transport/wire.js";
 import { RECONNECT_NOW } from "./network.js";
-import { refusal } from "./routes.js";
+import { refusal } from "./refusal.js";
 
 /** @import { ClientFrame, PlayerView, RoomView } from "../internal/frames.js" */
-/** @import { Line } from "./network.js" */
+/** @import { Connection } from "./network.js" */
 
 export const SCREEN_TOKEN = "screen";
 /** With no limit on the rate, a test's input never waits for a timer. */
@@ -17,7 +17,7 @@ const LIMITS = { ...DEFAULT_LIMITS, inputsPerSecond: 1e9, idleSeconds: 3600 };
  * >} RoomOptions
  */
 
-/** @typedef {{ playerId: string, name?: string, slot: number, line: Line | null }} Member */
+/** @typedef {{ playerId: string, name?: string, slot: number, connection: Connection | null }} Member */
 
 /** The broker's rules for one session with one screen. A player's token is their id. */
 export class MemoryBroker {
@@ -28,7 +28,7 @@ export class MemoryBroker {
     this.seats = [];
     /** @type {Member[]} */
     this.audience = [];
-    /** @type {{ screenId: string, line: Line } | null} */
+    /** @type {{ screenId: string, connection: Connection } | null} */
     this.screen = null;
     /** @type {unknown} */
     this.state = null;
@@ -62,7 +62,7 @@ export class MemoryBroker {
       const code = password ? "wrong_password" : "password_required";
       throw refusal(403, code, "give the room's password");
     }
-    const member = { playerId: randomId(), name, slot: 0, line: null };
+    const member = { playerId: randomId(), name, slot: 0, connection: null };
     if (this.seat(member)) return member.playerId;
     if (!options.audience) throw refusal(409, "session_full", "every seat is taken");
     this.audience.push({ ...member, name: name || "Guest" });
@@ -78,16 +78,16 @@ export class MemoryBroker {
     const { hostId } = this;
     const wasSeated = this.seats.includes(member);
     const last = this.playerView(member);
-    dismiss(member.line, reason, 4403);
+    dismiss(member.connection, reason, 4403);
     this.seats = this.seats.filter((other) => other !== member);
-    if (!wasSeated) return this.closeRanks(member);
-    this.tell(this.lines(), { type: "player", ...last, status: "left" });
+    if (!wasSeated) return this.advanceAudience(member);
+    this.broadcast(this.connections(), { type: "player", ...last, status: "left" });
     this.announceHost(hostId);
     this.seatAudience();
   }
 
   /** @param {import("../server/cast.js").Rules} rules */
-  amend(rules) {
+  setRules(rules) {
     const before = this.roomView(true);
     Object.assign(this.options, rules);
     if (!isSame(before, this.roomView(true))) this.announceRoom();
@@ -108,79 +108,79 @@ export class MemoryBroker {
 
   end() {
     this.ended = true;
-    for (const line of this.lines()) dismiss(line, "terminated", 4410);
+    for (const connection of this.connections()) dismiss(connection, "terminated", 4410);
   }
 
   /**
-   * @param {Line} line
+   * @param {Connection} connection
    * @param {ClientFrame} frame
    */
-  handleFrame(line, frame) {
+  handleFrame(connection, frame) {
     const { screen } = this;
-    const member = this.member(line.token);
-    if (frame.type === "hello") return this.attach(line, frame.screenId || "");
-    if (frame.type === "ping") return line.send({ type: "pong" });
+    const member = this.member(connection.token);
+    if (frame.type === "hello") return this.attach(connection, frame.screenId || "");
+    if (frame.type === "ping") return connection.send({ type: "pong" });
     if (member && frame.type === "leave") return this.remove(member, "left");
     if (member && (frame.type === "input" || frame.type === "link")) {
-      return this.tell(this.lines("screens"), { ...frame, from: member.playerId });
+      return this.broadcast(this.connections("screens"), { ...frame, from: member.playerId });
     }
-    if (!screen || screen.line !== line) return;
+    if (!screen || screen.connection !== connection) return;
     if (frame.type === "link") {
-      this.tell(this.lines(frame.to), { ...frame, from: screen.screenId });
+      this.broadcast(this.connections(frame.to), { ...frame, from: screen.screenId });
     } else if (frame.type === "state") {
       this.state = frame.data;
-      this.tell(this.lines("players"), frame);
+      this.broadcast(this.connections("players"), frame);
     } else if (frame.type === "message" && frame.to && !this.member(frame.to)) {
-      line.send({ type: "error", code: "player_not_found", message: "to names no player" });
+      connection.send({ type: "error", code: "player_not_found", message: "to names no player" });
     } else if (frame.type === "message") {
-      this.tell(this.lines(frame.to || "players"), frame);
+      this.broadcast(this.connections(frame.to || "players"), frame);
     }
   }
 
-  /** @param {Line} line */
-  handleClose(line) {
+  /** @param {Connection} connection */
+  handleClose(connection) {
     const { screen } = this;
-    const member = this.member(line.token);
-    if (screen && screen.line === line) {
+    const member = this.member(connection.token);
+    if (screen && screen.connection === connection) {
       this.screen = null;
       this.announceScreen(screen.screenId, "away");
-    } else if (member && member.line === line) {
-      member.line = null;
+    } else if (member && member.connection === connection) {
+      member.connection = null;
       this.announce(member);
     }
   }
 
   /**
-   * @param {Line} line
+   * @param {Connection} connection
    * @param {string} screenId
    */
-  attach(line, screenId) {
-    const member = this.member(line.token);
-    if (this.ended) return dismiss(line, "terminated", 4410);
-    if (line.token === SCREEN_TOKEN) {
-      this.screen = { screenId, line };
-      this.welcome(line, { role: "screen", screenId, joinCode: this.joinCode });
+  attach(connection, screenId) {
+    const member = this.member(connection.token);
+    if (this.ended) return dismiss(connection, "terminated", 4410);
+    if (connection.token === SCREEN_TOKEN) {
+      this.screen = { screenId, connection };
+      this.welcome(connection, { role: "screen", screenId, joinCode: this.joinCode });
       return this.announceScreen(screenId, "joined");
     }
-    if (!member) return line.close(4403);
-    member.line = line;
+    if (!member) return connection.close(4403);
+    member.connection = connection;
     const place = this.audience.indexOf(member) + 1;
     const audience = place ? { name: String(member.name), place } : undefined;
-    this.welcome(line, { role: "player", playerId: member.playerId, audience });
+    this.welcome(connection, { role: "player", playerId: member.playerId, audience });
     this.announce(member);
     this.seatAudience();
   }
 
   /**
-   * @param {Line} line
+   * @param {Connection} connection
    * @param {Pick<import("../internal/frames.js").Welcome, "role" | "playerId" | "screenId" | "joinCode" | "audience">} who
    */
-  welcome(line, who) {
+  welcome(connection, who) {
     const { sessionData = null } = this.options;
-    line.send({
+    connection.send({
       type: "welcome",
       ...who,
-      room: this.roomView(this.knowsCode(line)),
+      room: this.roomView(this.knowsCode(connection)),
       players: this.seats.map((seat) => this.playerView(seat)),
       screens: this.screen ? [{ screenId: this.screen.screenId, reliable: true }] : [],
       sessionData,
@@ -196,23 +196,28 @@ export class MemoryBroker {
     let slot = 0;
     while (this.seats.some((other) => other.slot === slot)) slot++;
     if (slot >= this.roomView(false).maxPlayers) return false;
-    this.seats.push({ ...member, name: member.name || `Player ${slot + 1}`, slot, line: null });
+    this.seats.push({
+      ...member,
+      name: member.name || `Player ${slot + 1}`,
+      slot,
+      connection: null,
+    });
     return true;
   }
 
   seatAudience() {
-    const next = this.audience.find(({ line }) => line);
-    if (!next || !next.line || !this.seat(next)) return;
-    next.line.close(RECONNECT_NOW);
-    this.closeRanks(next);
+    const next = this.audience.find(({ connection }) => connection);
+    if (!next || !next.connection || !this.seat(next)) return;
+    next.connection.close(RECONNECT_NOW);
+    this.advanceAudience(next);
     this.seatAudience();
   }
 
   /** @param {Member} gone */
-  closeRanks(gone) {
+  advanceAudience(gone) {
     this.audience = this.audience.filter((other) => other !== gone);
-    for (const [index, { line, name }] of this.audience.entries()) {
-      if (line) line.send({ type: "audience", name: String(name), place: index + 1 });
+    for (const [index, { connection, name }] of this.audience.entries()) {
+      if (connection) connection.send({ type: "audience", name: String(name), place: index + 1 });
     }
     this.announceRoom();
   }
@@ -220,7 +225,7 @@ export class MemoryBroker {
   /** @param {Member} member */
   announce(member) {
     if (!this.seats.includes(member)) return;
-    this.tell(this.lines(), { type: "player", ...this.playerView(member) });
+    this.broadcast(this.connections(), { type: "player", ...this.playerView(member) });
   }
 
   /** @param {string} [former] */
@@ -229,12 +234,12 @@ export class MemoryBroker {
     if (hostId === former) return;
     for (const seat of this.seats) if (seat.playerId === former) this.announce(seat);
     for (const seat of this.seats) if (seat.playerId === hostId) this.announce(seat);
-    if (hostId) this.tell(this.lines(hostId), { type: "room", ...this.roomView(true) });
+    if (hostId) this.broadcast(this.connections(hostId), { type: "room", ...this.roomView(true) });
   }
 
   announceRoom() {
-    for (const line of this.lines()) {
-      line.send({ type: "room", ...this.roomView(this.knowsCode(line)) });
+    for (const connection of this.connections()) {
+      connection.send({ type: "room", ...this.roomView(this.knowsCode(connection)) });
     }
   }
 
@@ -243,10 +248,15 @@ export class MemoryBroker {
    * @param {"joined" | "away"} status
    */
   announceScreen(screenId, status) {
-    this.tell(this.lines("players"), { type: "screen", screenId, status, reliable: true });
+    this.broadcast(this.connections("players"), {
+      type: "screen",
+      screenId,
+      status,
+      reliable: true,
+    });
   }
 
-  /** @param {Line} line */
+  /** @param {Connection} connection */
   knowsCode({ token }) {
     return token === SCREEN_TOKEN || token === this.hostId;
   }
@@ -266,39 +276,41 @@ export class MemoryBroker {
    * @param {Member} member
    * @returns {PlayerView}
    */
-  playerView({ playerId, name, slot, line }) {
-    const status = line ? "joined" : "away";
+  playerView({ playerId, name, slot, connection }) {
+    const status = connection ? "joined" : "away";
     return { playerId, name: String(name), status, slot, host: playerId === this.hostId };
   }
 
   /**
    * @param {string} [to] A player's id, "players" or "screens". By default, everyone.
-   * @returns {Line[]}
+   * @returns {Connection[]}
    */
-  lines(to) {
+  connections(to) {
     const phones = [...this.seats, ...this.audience].filter(
       ({ playerId }) => !to || to === "players" || to === playerId,
     );
     const screens = this.screen && (!to || to === "screens") ? [this.screen] : [];
-    return /** @type {Line[]} */ ([...screens, ...phones].map(({ line }) => line).filter(Boolean));
+    return /** @type {Connection[]} */ (
+      [...screens, ...phones].map(({ connection }) => connection).filter(Boolean)
+    );
   }
 
   /**
-   * @param {Line[]} lines
-   * @param {Parameters<Line["send"]>[0]} frame
+   * @param {Connection[]} connections
+   * @param {Parameters<Connection["send"]>[0]} frame
    */
-  tell(lines, frame) {
-    for (const line of lines) line.send(frame);
+  broadcast(connections, frame) {
+    for (const connection of connections) connection.send(frame);
   }
 }
 
 /**
- * @param {Line | null} line
+ * @param {Connection | null} connection
  * @param {string} reason
  * @param {number} code
  */
-function dismiss(line, reason, code) {
-  if (!line) return;
-  line.send({ type: "ended", reason });
-  line.close(code);
+function dismiss(connection, reason, code) {
+  if (!connection) return;
+  connection.send({ type: "ended", reason });
+  connection.close(code);
 }

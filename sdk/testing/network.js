@@ -6,7 +6,7 @@ const MAX_TURNS = 1000000;
 
 /**
  * The broker's end of a socket.
- * @typedef {object} Line
+ * @typedef {object} Connection
  * @property {string} token
  * @property {(frame: import("../internal/frames.js").BrokerFrame | import("../internal/frames.js").InputFrame) => void} send
  * @property {(code: number) => void} close
@@ -14,12 +14,12 @@ const MAX_TURNS = 1000000;
 
 /** Stand-ins for WebSockets. They deliver in microtasks, so fake timers do not hold them up. */
 export class Network {
-  /** @param {{ handleFrame(line: Line, frame: any): void, handleClose(line: Line): void }} broker */
+  /** @param {{ handleFrame(connection: Connection, frame: any): void, handleClose(connection: Connection): void }} broker */
   constructor(broker) {
     this.broker = broker;
     this.deliveries = 0;
-    /** @type {Map<string, Line>} Each token's newest. */
-    this.lines = new Map();
+    /** @type {Map<string, Connection>} Each token's newest. */
+    this.connections = new Map();
     /** @type {Set<string>} */
     this.unplugged = new Set();
   }
@@ -35,13 +35,13 @@ export class Network {
       readyState: 0,
       bufferedAmount: 0,
       send: (/** @type {string} */ text) =>
-        this.later(() => broker.handleFrame(line, JSON.parse(text))),
-      close: () => this.later(() => broker.handleClose(line)),
+        this.later(() => broker.handleFrame(connection, JSON.parse(text))),
+      close: () => this.later(() => broker.handleClose(connection)),
     };
     /** @type {(handler: string, event?: object) => void} */
     const fire = (handler, event) => this.later(() => socket[handler] && socket[handler](event));
-    /** @type {Line} */
-    const line = {
+    /** @type {Connection} */
+    const connection = {
       token,
       send: (frame) => fire("onmessage", { data: JSON.stringify(frame) }),
       close(code) {
@@ -49,7 +49,7 @@ export class Network {
         fire("onclose", { code });
       },
     };
-    this.lines.set(token, line);
+    this.connections.set(token, connection);
     if (!this.unplugged.has(token)) {
       socket.readyState = 1;
       fire("onopen");
@@ -70,8 +70,8 @@ export class Network {
 
   /** @param {string} token */
   redial(token) {
-    const line = this.lines.get(token);
-    if (line) line.close(RECONNECT_NOW);
+    const connection = this.connections.get(token);
+    if (connection) connection.close(RECONNECT_NOW);
   }
 
   async settle() {

@@ -1,16 +1,7 @@
-import { BrokerError } from "../internal/transport/api.js";
+import { refusal } from "./refusal.js";
 
 /** The game's server, which may do all that a host may. */
 export const HOST = "host";
-
-/**
- * @param {number} status
- * @param {import("../internal/transport/api.js").ErrorCode} code
- * @param {string} message
- */
-export function refusal(status, code, message) {
-  return new BrokerError({ status, code, message });
-}
 
 /**
  * The host's REST routes.
@@ -42,7 +33,7 @@ export function answer(broker, caller, request, body) {
   }
   switch (request) {
     case "PATCH ":
-      broker.amend(body);
+      broker.setRules(body);
       return broker.roomView(true);
     case "POST /code": {
       const joinCode = broker.renewCode();
@@ -53,15 +44,15 @@ export function answer(broker, caller, request, body) {
       return body;
     case "POST /state":
       broker.state = body.data;
-      broker.tell(broker.lines(), { type: "state", data: body.data, from: HOST });
+      broker.broadcast(broker.connections(), { type: "state", data: body.data, from: HOST });
       return { status: "stored" };
     case "POST /messages": {
       const { data, to } = body;
-      const lines = broker.lines(
+      const connections = broker.connections(
         !to || to === "players" || to === "screens" ? to : find(to).playerId,
       );
-      broker.tell(lines, { type: "message", data, from: HOST });
-      return { recipients: lines.length };
+      broker.broadcast(connections, { type: "message", data, from: HOST });
+      return { recipients: connections.length };
     }
     case "DELETE ":
       broker.end();

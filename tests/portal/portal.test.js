@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { axisTop, inSteps, percentile } from "../../receiver/portal/figures.js";
+import { axisTop, inSteps, percentile } from "../../receiver/portal/statistics.js";
 import { signInOnPage } from "../support/accounts/mail.js";
 import { agree, cardOf, press, sees, startAccountPages } from "../support/accounts/pages.js";
 import { PHONE, TV } from "../support/browsers/chromium.js";

@@ -36,7 +36,7 @@ export function store(key, value) {
  * Passes state to the next page in this tab. A snapshot is stored only while it is exact, so a
  * page that crashed leaves none. Nothing is written while the page is in view.
  */
-export class Handover {
+export class TabState {
   /**
    * @param {string} key
    * @param {() => unknown} snapshot

@@ -120,7 +120,7 @@
  * @property {() => number} now The screen's clock, in milliseconds.
  * @property {() => void} leave Gives the seat up.
  * @property {() => void} close Disconnects, and keeps the seat.
- * @property {import("../player/host-controls.js").HostControls} host
+ * @property {HostControls} host
  */
 
 /**
@@ -138,5 +138,19 @@
 
 /** @typedef {Readonly<PlayerFacts> & PlayerMethods} Player */
 /** @typedef {Readonly<ScreenFacts> & ScreenMethods} Screen */
+
+/**
+ * What the host may do. For anyone else, each rejects with the code `forbidden`.
+ * @typedef {object} HostControls
+ * @property {(playerId: string) => Promise<unknown>} remove That seat's token stops working.
+ * @property {(locked: boolean) => Promise<Room>} lock
+ * @property {(password: string) => Promise<Room>} setPassword `""` removes it.
+ * @property {(hidden: boolean) => Promise<Room>} hideCode
+ * @property {() => Promise<{ joinCode: string, joinUrl: string }>} renewCode
+ * @property {(playerId: string) => Promise<unknown>} handOver
+ * @property {(pairingCode: string) => Promise<{ screenId: string }>} pairScreen Claims a TV at `/tv`.
+ * @property {(data: any) => Promise<unknown>} setState
+ * @property {() => Promise<unknown>} end Ends the session for everyone.
+ */
 
 export {};

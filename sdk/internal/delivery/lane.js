@@ -13,7 +13,7 @@ const MAX_READING_BACKLOG = 1024;
  * @property {(fields: string, latest: boolean) => void} sendInput
  * @property {(data: object) => void} sendLink
  * @property {() => number} backlog Bytes that it has taken and not yet sent.
- * @property {import("../transport/limits.js").Budget} budget
+ * @property {import("../transport/limits.js").TokenBucket} budget
  * @property {number} frameBytes
  * @property {number} repeatReadingMs
  */

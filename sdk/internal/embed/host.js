@@ -1,4 +1,4 @@
-import { Handover } from "../common/storage.js";
+import { TabState } from "../common/storage.js";
 import { portToFrame } from "./port.js";
 import { GameQueue } from "./queue.js";
 import { serveGame } from "./serve.js";
@@ -17,14 +17,14 @@ export function hostGame(screen, frame, { origin, onLobby, onGameReady }) {
   let loaded = false;
 
   // Players have been told that this input arrived, so it must outlive a reload of this page.
-  /** @type {Handover} */
-  const handover = new Handover(`game:${location.pathname}${location.search}`, owed);
+  /** @type {TabState} */
+  const tabState = new TabState(`game:${location.pathname}${location.search}`, owed);
   /** @type {GameQueue} */
-  const queue = new GameQueue(handover.take() || []);
+  const queue = new GameQueue(tabState.take() || []);
   const served = serveGame(screen, portToFrame(frame, origin), queue, {
     onLobby,
     onGameReady,
-    onQueueChange: () => handover.changed(),
+    onQueueChange: () => tabState.changed(),
   });
 
   /**
@@ -62,7 +62,7 @@ export function hostGame(screen, frame, { origin, onLobby, onGameReady }) {
       frame.removeEventListener("load", handleLoad);
       for (const stop of stops) stop();
       served.close();
-      handover.close(false);
+      tabState.close(false);
     },
   };
 }

@@ -53,7 +53,7 @@ export class PlayerClient extends Client {
     });
     this.ticker = setInterval(() => {
       this.poll();
-      if (!this.ended) this.uplink.handover.poll();
+      if (!this.ended) this.uplink.tabState.poll();
     }, TICK_MS);
     // A page that loses focus never hears of the finger or key that lifts.
     this.unwatch = watchPage({

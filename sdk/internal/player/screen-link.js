@@ -2,7 +2,7 @@ import { ClockOffset, localNow, toTenths } from "../common/clock.js";
 import { Backoff } from "../transport/backoff.js";
 import { ChannelHealth } from "../transport/channel-health.js";
 import { createChannel } from "../transport/direct-channel.js";
-import { Budget } from "../transport/limits.js";
+import { TokenBucket } from "../transport/limits.js";
 import { parseFrame, randomId } from "../transport/wire.js";
 
 const RELAY_PROBE_MS = 1000;
@@ -14,12 +14,12 @@ const RTT_SAMPLES = 5;
 
 /**
  * What a `welcome` allows.
- * @typedef {object} Terms
+ * @typedef {object} LinkSettings
  * @property {number} frameBytes
  * @property {number} inputsPerSecond
  * @property {boolean} directPath
  * @property {RTCIceServer[]} iceServers
- * @property {Budget} socketBudget Shared by every screen on the relay.
+ * @property {TokenBucket} socketBudget Shared by every screen on the relay.
  */
 
 /**
@@ -27,7 +27,7 @@ const RTT_SAMPLES = 5;
  * @param {number} inputsPerSecond
  */
 export function pacedBudget(inputsPerSecond) {
-  return new Budget(inputsPerSecond * 0.8, inputsPerSecond * 0.8);
+  return new TokenBucket(inputsPerSecond * 0.8, inputsPerSecond * 0.8);
 }
 
 /** A player's two ways to one screen: it keeps the direct one up if it can, and picks between them. */
@@ -45,7 +45,7 @@ export class ScreenLink {
     this.relay = null;
     /** @type {{ channel: import("../transport/direct-channel.js").DirectChannel, health: ChannelHealth, route: Route } | null} */
     this.direct = null;
-    /** @type {Terms | null} Null for a plain screen, which takes nothing but input. */
+    /** @type {LinkSettings | null} Null for a plain screen, which takes nothing but input. */
     this.terms = null;
     this.redial = new Backoff({ firstMs: 1000, maxMs: 60000 });
     this.dialAt = 0;
@@ -71,7 +71,7 @@ export class ScreenLink {
 
   /**
    * The screen is at the broker, on a socket that may have missed anything sent before.
-   * @param {Terms} terms
+   * @param {LinkSettings} terms
    * @param {boolean} reliable
    */
   attach(terms, reliable) {
@@ -164,7 +164,7 @@ export class ScreenLink {
 
   /**
    * @param {Route} relay
-   * @param {Terms} terms
+   * @param {LinkSettings} terms
    * @param {number} now
    */
   dial(relay, { iceServers, frameBytes, inputsPerSecond }, now) {

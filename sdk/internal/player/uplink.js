@@ -1,5 +1,5 @@
 import { localNow } from "../common/clock.js";
-import { Handover } from "../common/storage.js";
+import { TabState } from "../common/storage.js";
 import { Sender } from "../delivery/sender.js";
 import { randomId } from "../transport/wire.js";
 import { ScreenLink, pacedBudget } from "./screen-link.js";
@@ -26,14 +26,14 @@ export class Uplink {
   constructor(socket, seatKey, hooks) {
     this.socket = socket;
     this.hooks = hooks;
-    /** @type {import("./screen-link.js").Terms | null} */
+    /** @type {import("./screen-link.js").LinkSettings | null} */
     this.terms = null;
     /** @type {{ screenId: string, reliable: boolean }[]} */
     this.screens = [];
     /** @type {Map<string, ScreenLink>} */
     this.links = new Map();
-    /** @type {Handover} */
-    this.handover = new Handover(
+    /** @type {TabState} */
+    this.tabState = new TabState(
       `outbox:${seatKey}`,
       () => this.sender.snapshot(),
       () => this.restart(),
@@ -107,7 +107,7 @@ export class Uplink {
   close(keep) {
     this.hangUp();
     this.links.clear();
-    this.handover.close(keep);
+    this.tabState.close(keep);
   }
 
   /**
@@ -141,12 +141,12 @@ export class Uplink {
   }
 
   createSender() {
-    return new Sender(randomId(), this.handover.take(), {
+    return new Sender(randomId(), this.tabState.take(), {
       onGap: this.hooks.onGap,
       onFull: () => this.hooks.onFrame({ type: "error", ...OUTBOX_FULL }),
-      onChange: () => this.handover.changed(),
+      onChange: () => this.tabState.changed(),
       onStale: () => {
-        this.handover.changed();
+        this.tabState.changed();
         this.restart();
       },
     });

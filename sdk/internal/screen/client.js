@@ -3,7 +3,7 @@ import { localNow } from "../common/clock.js";
 import { blankScreenFacts, facade } from "../common/facade.js";
 import { watchPage } from "../common/page.js";
 import { toRoom } from "../common/roster.js";
-import { Handover, load, store } from "../common/storage.js";
+import { TabState, load, store } from "../common/storage.js";
 import { fallbackOf } from "../transport/fallback.js";
 import { byteLength } from "../transport/limits.js";
 import { BrokerSocket } from "../transport/socket.js";
@@ -54,7 +54,7 @@ export function shareGap(screen, gap) {
   const client = clients.get(screen);
   if (!client || client.ended) return;
   client.players.shareGap(gap);
-  client.handover.changed();
+  client.tabState.changed();
 }
 
 /** @extends {Client<import("../common/types.js").ScreenFacts, import("../common/types.js").ScreenEvents>} */
@@ -70,13 +70,13 @@ class ScreenClient extends Client {
     this.activity = { seen: false, reportAt: 0, gapMs: MAX_ACTIVITY_GAP_MS };
 
     // The id is kept only with the cursors: a screen that has lost them is a new screen.
-    /** @type {Handover} */
-    this.handover = new Handover(`screen:${fallbackOf(socketUrl)}`, () => ({
+    /** @type {TabState} */
+    this.tabState = new TabState(`screen:${fallbackOf(socketUrl)}`, () => ({
       screenId: this.screenId,
       cursors: this.players.snapshot(),
       layouts: this.layouts.snapshot(),
     }));
-    const saved = this.handover.take() || { cursors: [] };
+    const saved = this.tabState.take() || { cursors: [] };
     /** @type {string} */
     this.screenId = claimOnce(screenId) || saved.screenId || randomId();
     this.layouts = new Layouts(saved.layouts);
@@ -134,7 +134,7 @@ class ScreenClient extends Client {
   setLayout(layout, to) {
     if (this.ended) return;
     this.layouts.set(layout, to || undefined);
-    this.handover.changed();
+    this.tabState.changed();
     this.cue((playerId) => this.layouts.cueFor(playerId), to);
   }
 
@@ -156,7 +156,7 @@ class ScreenClient extends Client {
 
   tick() {
     const now = localNow();
-    this.handover.poll();
+    this.tabState.poll();
     this.socket.poll(now);
     this.reportActivity(now);
     if (!this.ended) this.players.poll(now);
@@ -165,7 +165,7 @@ class ScreenClient extends Client {
   /** @param {import("../common/types.js").Path} via */
   handleProgress(via) {
     if (this.ended) return;
-    this.handover.changed();
+    this.tabState.changed();
     if (via !== "direct") return;
     this.activity.seen = true;
     this.reportActivity(localNow());
@@ -235,7 +235,7 @@ class ScreenClient extends Client {
   /** A copy of this tab took its id. Both go on, as two screens. */
   rename() {
     this.screenId = randomId();
-    this.handover.changed();
+    this.tabState.changed();
     this.players.hangUp();
     this.socket.open();
   }
@@ -246,7 +246,7 @@ class ScreenClient extends Client {
     clearInterval(this.ticker);
     this.unwatch();
     this.socket.close();
-    this.handover.close(reason === "closed");
+    this.tabState.close(reason === "closed");
     this.setStatus("ended");
     this.players.close();
     this.events.emit("ended", { reason });

@@ -8,7 +8,7 @@ const RECOVERED_RTT_MS = 500;
 /** @typedef {{ playerId: string, status: string, rtt: number | null, silent: boolean }} Condition */
 
 /** Decides whom a game should wait for. A link must stay bad, or good, for a while to count. */
-export class PauseJudge {
+export class PauseDetector {
   constructor() {
     /** @type {Map<string, { reason: Pause["reason"] | null, agreedAt: number }>} */
     this.verdicts = new Map();

@@ -2,9 +2,9 @@ import { localNow } from "../common/clock.js";
 import { HeldControls } from "../delivery/held-controls.js";
 import { Inbox, isNumbered } from "../delivery/inbox.js";
 import { createChannel } from "../transport/direct-channel.js";
-import { Budget, byteLength } from "../transport/limits.js";
+import { TokenBucket, byteLength } from "../transport/limits.js";
 import { parseFrame } from "../transport/wire.js";
-import { Silence } from "./silence.js";
+import { SilenceDetector } from "./silence.js";
 
 /** Longer than the second between probes from a page whose timers are throttled. */
 const CHANNEL_SILENCE_MS = 1500;
@@ -16,7 +16,7 @@ const PROBES_PER_SECOND = 20;
 
 /**
  * What a `welcome` allows each player.
- * @typedef {object} Terms
+ * @typedef {object} LinkSettings
  * @property {number} frameBytes
  * @property {number} inputsPerSecond
  * @property {boolean} directPath
@@ -42,7 +42,7 @@ export class PlayerLink {
     this.playerId = playerId;
     this.hooks = hooks;
     this.held = new HeldControls();
-    this.silence = new Silence();
+    this.silence = new SilenceDetector();
     this.inbox = new Inbox(cursors, {
       onInput: (frame, sentAt) => this.deliver(frame, sentAt + this.clockOffset),
       onGap: (gap) => {
@@ -55,8 +55,8 @@ export class PlayerLink {
     /** @type {import("../transport/direct-channel.js").DirectChannel | null} */
     this.channel = null;
     this.channelHeardAt = -Infinity;
-    this.offers = new Budget(1, 4);
-    /** @type {{ allowed: Budget, tolerated: Budget } | null} Kept, so that redialling earns nothing. */
+    this.offers = new TokenBucket(1, 4);
+    /** @type {{ allowed: TokenBucket, tolerated: TokenBucket } | null} Kept, so that redialling earns nothing. */
     this.budgets = null;
     /** @type {Path} Acknowledgements go back the way that the input came. */
     this.ackPath = "relay";
@@ -94,7 +94,7 @@ export class PlayerLink {
 
   /**
    * @param {any} data An `offer` or a `candidate`, which the broker says came from this seat.
-   * @param {Terms} terms
+   * @param {LinkSettings} terms
    * @param {number} now
    */
   handleSignal(data, terms, now) {
@@ -191,14 +191,14 @@ export class PlayerLink {
   /**
    * Opens a channel that is held to the limits that the broker would apply.
    * @param {string} call
-   * @param {Terms} terms
+   * @param {LinkSettings} terms
    */
   answer(call, { iceServers, frameBytes, inputsPerSecond }) {
     const perSecond = inputsPerSecond + PROBES_PER_SECOND;
     // A backlog that arrives in a rush is dropped and sent again. A flood loses the channel.
     const { allowed, tolerated } = (this.budgets = this.budgets || {
-      allowed: new Budget(perSecond, perSecond * 2),
-      tolerated: new Budget(perSecond / 10, perSecond * 2),
+      allowed: new TokenBucket(perSecond, perSecond * 2),
+      tolerated: new TokenBucket(perSecond / 10, perSecond * 2),
     });
     const expel = () => {
       this.hangUp();

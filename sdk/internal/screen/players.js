@@ -2,7 +2,7 @@ import { localNow } from "../common/clock.js";
 import { seatChanges, toSeat, withSeat } from "../common/roster.js";
 import { DEFAULT_LIMITS } from "../transport/limits.js";
 import { isSame } from "../transport/wire.js";
-import { PauseJudge } from "./pause.js";
+import { PauseDetector } from "./pause.js";
 import { PlayerLink } from "./player-link.js";
 
 /** The host's token plays without a seat. */
@@ -31,9 +31,9 @@ export class Players {
     this.seats = [];
     /** @type {Map<string, PlayerLink>} */
     this.links = new Map();
-    /** @type {import("./player-link.js").Terms | null} */
+    /** @type {import("./player-link.js").LinkSettings | null} */
     this.terms = null;
-    this.judge = new PauseJudge();
+    this.judge = new PauseDetector();
     for (const [playerId, cursors] of saved) this.addLink(playerId, cursors);
   }
 

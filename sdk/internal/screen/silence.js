@@ -4,7 +4,7 @@ const SILENCE_MS = 3000;
 const MAX_STEP_MS = 1000;
 
 /** Notices a phone that has lost its network, long before the broker gives up on its socket. */
-export class Silence {
+export class SilenceDetector {
   constructor() {
     this.expectsProbes = false;
     this.silentMs = 0;

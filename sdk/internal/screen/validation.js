@@ -8,7 +8,7 @@ const MAX_PULSE_MS = 5000;
  * Makes a screen throw in the game's own page when it is given what no phone could follow.
  * @param {import("../common/types.js").Screen} screen
  */
-export function checked(screen) {
+export function withValidation(screen) {
   const { setLayout, vibrate } = screen;
   screen.setLayout = (layout, playerId) => {
     if (layout !== null) checkLayout(layout);

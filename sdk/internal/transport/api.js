@@ -45,7 +45,7 @@ export function apiUrl(brokerUrl, route) {
  * @returns {Promise<any>}
  */
 export async function callApi(method, url, options) {
-  const response = await reach(method, url, options);
+  const response = await fetchApi(method, url, options);
   const reply = await response.json().catch(() => undefined);
   if (response.ok && reply) return reply;
   throw failureOf(response, reply);
@@ -56,7 +56,7 @@ export async function callApi(method, url, options) {
  * @param {string} url
  * @param {CallOptions} [options]
  */
-export function reach(method, url, { token, body, keepalive, signal, headers = {} } = {}) {
+export function fetchApi(method, url, { token, body, keepalive, signal, headers = {} } = {}) {
   if (token) headers.Authorization = `Bearer ${token}`;
   if (body !== undefined) headers["Content-Type"] = "application/json";
 

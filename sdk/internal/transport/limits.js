@@ -21,7 +21,7 @@ export function isInputType(inputType) {
 }
 
 /** A token bucket that counts frames as the broker does: a large one as several. */
-export class Budget {
+export class TokenBucket {
   /**
    * @param {number} perSecond
    * @param {number} burst

@@ -1,4 +1,4 @@
-import { tick } from "../haptics.js";
+import { hapticTick } from "../haptics.js";
 import { build, listen } from "../page.js";
 import { claimTouches, onAssistedClick } from "../touch.js";
 
@@ -20,7 +20,7 @@ export function holdable(element, id, player) {
     if (wasPressed === holders.size > 0) return;
     player.button(id, holding);
     element.classList.toggle("cb-pressed", holding);
-    if (holding && typeof holder === "number") tick();
+    if (holding && typeof holder === "number") hapticTick();
   }
 
   element.dataset.button = id;

@@ -1,4 +1,4 @@
-import { tick } from "../haptics.js";
+import { hapticTick } from "../haptics.js";
 import { build, listen } from "../page.js";
 import { stepwise } from "../touch.js";
 
@@ -33,7 +33,7 @@ export function choice({ id, label, options }, player) {
     if (!buttons[index]) return;
     player.send("choice", { id, index, value: options[index] });
     mark(index);
-    tick();
+    hapticTick();
   }
 
   const focused = () => buttons.findIndex((button) => button.matches(":focus"));

@@ -1,5 +1,5 @@
 import { build } from "../page.js";
-import { DIRECTIONS, followFinger, unseenButton } from "../touch.js";
+import { DIRECTIONS, followFinger, screenReaderButton } from "../touch.js";
 import { zone } from "./zone.js";
 
 /** A resting thumb trembles by about this much of the stick's travel. */
@@ -19,7 +19,9 @@ const toThousandths = (value) => Math.round(value * 1000) / 1000 || 0;
 export function stick({ id, label }, player, name = "Stick") {
   const knob = build("div", { class: "cb-knob" });
   const base = build("div", { class: "cb-base" }, knob);
-  const nudges = DIRECTIONS.map(([way, x, y]) => unseenButton(`Push ${way}`, () => nudge(x, y)));
+  const nudges = DIRECTIONS.map(([way, x, y]) =>
+    screenReaderButton(`Push ${way}`, () => nudge(x, y)),
+  );
   const element = zone("stick", name, label, base, ...nudges);
   /** @type {Map<string, [number, number]>} What each source asks for. The last to begin wins. */
   const pushes = new Map();

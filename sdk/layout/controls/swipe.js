@@ -1,6 +1,6 @@
-import { tick } from "../haptics.js";
+import { hapticTick } from "../haptics.js";
 import { build } from "../page.js";
-import { DIRECTIONS, followFinger, mainDirection, stepwise, unseenButton } from "../touch.js";
+import { DIRECTIONS, followFinger, mainDirection, screenReaderButton, stepwise } from "../touch.js";
 import { zone } from "./zone.js";
 
 /** A finger that travels less than this has tapped. */
@@ -18,10 +18,17 @@ const toHundredths = (value) => Math.round(value * 100) / 100 || 0;
  */
 export function swipe({ id, label }, player) {
   const puck = build("div", { class: "cb-puck" });
-  const strokes = DIRECTIONS.map(([way]) => unseenButton(`Swipe ${way}`, () => stroke(way)));
+  const strokes = DIRECTIONS.map(([way]) => screenReaderButton(`Swipe ${way}`, () => stroke(way)));
   const tap = () => send(0, 0, 0);
   const pad = build("div", { class: "cb-pad" }, puck);
-  const element = zone("swipe", "", label || "Swipe", pad, ...strokes, unseenButton("Tap", tap));
+  const element = zone(
+    "swipe",
+    "",
+    label || "Swipe",
+    pad,
+    ...strokes,
+    screenReaderButton("Tap", tap),
+  );
 
   /** @param {number} x @param {number} y A unit vector, or none for a tap. @param {number} speed */
   function send(x, y, speed) {
@@ -48,7 +55,7 @@ export function swipe({ id, label }, player) {
       const length = Math.hypot(x, y);
       if (length < TAP_PIXELS) tap();
       else send(x / length, y / length, length / Math.max(1, end.timeStamp - start.timeStamp));
-      tick();
+      hapticTick();
     },
   });
   const steps = stepwise(stroke);

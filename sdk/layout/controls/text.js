@@ -1,4 +1,4 @@
-import { tick } from "../haptics.js";
+import { hapticTick } from "../haptics.js";
 import { build, listen } from "../page.js";
 
 const DEFAULT_MAX_LENGTH = 200;
@@ -42,7 +42,7 @@ export function text({ id, label, placeholder, submit, maxLength }, player) {
     player.send("text", { id, value });
     field.value = "";
     receipt.textContent = `Sent: ${value}`;
-    tick();
+    hapticTick();
   });
   return { element, refresh: () => (receipt.textContent = "") };
 }

@@ -5,12 +5,6 @@ import { Keyboard } from "./keyboard.js";
 import { PointerLock } from "./pointer-lock.js";
 import { Pointers } from "./pointers.js";
 
-/**
- * @typedef {object} Outlet Where each device puts what it reads.
- * @property {(type: string, data: object) => boolean} send False if it was dropped.
- * @property {(event: Event) => void} consume Keeps a forwarded event from this page.
- */
-
 /** Forwards every input device of one view. */
 export class InputCapture {
   /**
@@ -19,19 +13,19 @@ export class InputCapture {
    * @param {() => boolean} bubbles Whether forwarded events go on to this page's listeners.
    */
   constructor(view, sendInput, bubbles) {
-    /** @type {Outlet} */
-    const outlet = {
+    /** @type {import("./types.js").InputSink} */
+    const sink = {
       send: (type, data) => sendInput({ type, data }),
       consume(event) {
         event.preventDefault();
         if (!bubbles()) event.stopPropagation();
       },
     };
-    this.outlet = outlet;
-    this.lock = new PointerLock(view.root, outlet);
-    this.keyboard = new Keyboard(view, outlet, this.lock);
-    this.pointers = new Pointers(view, outlet, this.lock);
-    this.gamepads = new Gamepads(outlet);
+    this.sink = sink;
+    this.lock = new PointerLock(view.root, sink);
+    this.keyboard = new Keyboard(view, sink, this.lock);
+    this.pointers = new Pointers(view, sink, this.lock);
+    this.gamepads = new Gamepads(sink);
 
     const release = () => this.release();
     this.stops = [
@@ -47,11 +41,11 @@ export class InputCapture {
   release() {
     this.keyboard.forget();
     this.pointers.forget();
-    this.outlet.send("release", {});
+    this.sink.send("release", {});
   }
 
   /** For a renderer that may have missed input, or forgotten this viewer. */
-  startAfresh() {
+  reset() {
     this.release();
     this.gamepads.forget();
   }

@@ -10,9 +10,9 @@ let claimants = [];
 
 /** Forwards each change of this device's gamepads. Nothing is polled while there are none. */
 export class Gamepads {
-  /** @param {import("./capture.js").Outlet} outlet */
-  constructor(outlet) {
-    this.outlet = outlet;
+  /** @param {import("./types.js").InputSink} sink */
+  constructor(sink) {
+    this.sink = sink;
     /** @type {Map<number, string>} What the renderer was last told of each. */
     this.sent = new Map();
     this.timer = window.setTimeout(() => this.poll());
@@ -47,18 +47,18 @@ export class Gamepads {
   report(gamepads) {
     for (const index of this.sent.keys()) {
       if (gamepads.some((gamepad) => gamepad.index === index)) continue;
-      this.outlet.send("gamepad", { index, connected: false, buttons: [], axes: [] });
+      this.sink.send("gamepad", { index, connected: false, buttons: [], axes: [] });
       this.sent.delete(index);
     }
     for (const { index, buttons, axes } of gamepads) {
       const reading = {
         index,
-        buttons: buttons.slice(0, MAX_BUTTONS).map(({ value }) => steady(value)),
-        axes: axes.slice(0, MAX_AXES).map(steady),
+        buttons: buttons.slice(0, MAX_BUTTONS).map(({ value }) => roundAxis(value)),
+        axes: axes.slice(0, MAX_AXES).map(roundAxis),
       };
       const text = JSON.stringify(reading);
       if (this.sent.get(index) === text) continue;
-      if (this.outlet.send("gamepad", reading)) this.sent.set(index, text);
+      if (this.sink.send("gamepad", reading)) this.sent.set(index, text);
     }
   }
 }
@@ -74,6 +74,6 @@ function connectedGamepads() {
 }
 
 /** @param {number} value Rounded, so that a resting stick's noise is not sent. */
-function steady(value) {
+function roundAxis(value) {
   return Math.max(-1, Math.min(1, Math.round(value * 100) / 100)) || 0;
 }

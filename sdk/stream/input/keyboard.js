@@ -15,12 +15,12 @@ const MAX_TEXT_CHARACTERS = 64000;
 export class Keyboard {
   /**
    * @param {import("../view.js").View} view
-   * @param {import("./capture.js").Outlet} outlet
+   * @param {import("./types.js").InputSink} sink
    * @param {import("./pointer-lock.js").PointerLock} lock
    */
-  constructor({ root, field }, outlet, lock) {
+  constructor({ root, field }, sink, lock) {
     this.field = field;
-    this.outlet = outlet;
+    this.sink = sink;
     this.lock = lock;
     /** @type {Map<string, KeyboardEvent>} The press of each key that is down. */
     this.held = new Map();
@@ -49,7 +49,7 @@ export class Keyboard {
     if (!MODIFIER.test(event.key)) this.lastKey = event.key;
     if (leaving || this.belongsToBrowser(event)) return;
     // A dead key must reach the field, which joins it to the next key.
-    if (event.key !== "Dead") this.outlet.consume(event);
+    if (event.key !== "Dead") this.sink.consume(event);
 
     const control = event.key === "AltGraph" && this.held.get("ControlLeft");
     if (control && event.timeStamp - control.timeStamp < FAKE_CONTROL_MS) this.lift(control);
@@ -60,7 +60,7 @@ export class Keyboard {
   /** @param {KeyboardEvent} event */
   handleUp(event) {
     if (!this.held.has(nameOf(event))) return;
-    this.outlet.consume(event);
+    this.sink.consume(event);
     // macOS reports no release of a key while Command is down.
     if (event.key === "Meta") {
       for (const press of this.held.values()) if (!MODIFIER.test(press.key)) this.lift(press);
@@ -90,7 +90,7 @@ export class Keyboard {
    * @param {KeyboardEvent} event
    */
   send(action, event) {
-    this.outlet.send("key", {
+    this.sink.send("key", {
       action,
       code: event.code || undefined,
       key: event.key,
@@ -104,7 +104,7 @@ export class Keyboard {
     const characters = Array.from(this.field.value).slice(0, MAX_TEXT_CHARACTERS);
     this.field.value = "";
     while (characters.length) {
-      this.outlet.send("text", { text: characters.splice(0, CHARACTERS_AN_INPUT).join("") });
+      this.sink.send("text", { text: characters.splice(0, CHARACTERS_AN_INPUT).join("") });
     }
   }
 }

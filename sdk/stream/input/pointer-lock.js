@@ -4,11 +4,11 @@ import { listen } from "../listen.js";
 export class PointerLock {
   /**
    * @param {HTMLElement} element
-   * @param {import("./capture.js").Outlet} outlet
+   * @param {import("./types.js").InputSink} sink
    */
-  constructor(element, outlet) {
+  constructor(element, sink) {
     this.element = element;
-    this.outlet = outlet;
+    this.sink = sink;
     /** The rendered page holds its lock. */
     this.wanted = false;
     /** This browser has granted ours. */
@@ -42,7 +42,7 @@ export class PointerLock {
     if (!wasHeld || this.held || !this.wanted) return;
     // The browser keeps to itself the Escape that ends a lock, and the page needs it to end its own.
     for (const action of ["down", "up"]) {
-      this.outlet.send("key", { action, code: "Escape", key: "Escape" });
+      this.sink.send("key", { action, code: "Escape", key: "Escape" });
     }
   }
 }

@@ -13,12 +13,12 @@ const WHEEL_UNITS = [1, 40, 600];
 export class Pointers {
   /**
    * @param {import("../view.js").View} view
-   * @param {import("./capture.js").Outlet} outlet
+   * @param {import("./types.js").InputSink} sink
    * @param {import("./pointer-lock.js").PointerLock} lock
    */
-  constructor(view, outlet, lock) {
+  constructor(view, sink, lock) {
     this.view = view;
-    this.outlet = outlet;
+    this.sink = sink;
     this.lock = lock;
     /** The mouse buttons that the renderer was told are down. */
     this.buttons = 0;
@@ -33,12 +33,12 @@ export class Pointers {
       pointerup: handle,
       pointercancel: handle,
       wheel: (event) => this.handleWheel(event),
-      click: outlet.consume,
-      contextmenu: outlet.consume,
+      click: sink.consume,
+      contextmenu: sink.consume,
       // These would move the focus, scroll, go back, zoom or select.
-      mousedown: outlet.consume,
-      auxclick: outlet.consume,
-      touchstart: outlet.consume,
+      mousedown: sink.consume,
+      auxclick: sink.consume,
+      touchstart: sink.consume,
     });
   }
 
@@ -57,7 +57,7 @@ export class Pointers {
     const place = this.placeOf(event);
     if (!place) return;
     if (type === "pointerdown") this.capture(event);
-    if (type === "pointerdown" || this.buttons) this.outlet.consume(event);
+    if (type === "pointerdown" || this.buttons) this.sink.consume(event);
 
     // A second button gives no pointerdown or pointerup, only a move that names it.
     const pressed = type === "pointerdown" || this.buttons ? event.buttons : 0;
@@ -65,10 +65,10 @@ export class Pointers {
     this.buttons = pressed;
     BUTTON_BITS.forEach((bit, button) => {
       const action = pressed & bit ? "down" : "up";
-      if (changed & bit) this.outlet.send("pointer", { action, button, pointerType, ...place });
+      if (changed & bit) this.sink.send("pointer", { action, button, pointerType, ...place });
     });
     if (!changed && type === "pointermove" && (this.lock.held || !this.lock.wanted)) {
-      this.outlet.send("pointer", { action: "move", pointerType, ...place });
+      this.sink.send("pointer", { action: "move", pointerType, ...place });
     }
   }
 
@@ -99,8 +99,8 @@ export class Pointers {
     // A cancelled touch reports no position.
     if (found && action !== "cancel") finger.position = found.position;
     if (action === "up" || action === "cancel") this.fingers.delete(event.pointerId);
-    this.outlet.consume(event);
-    this.outlet.send("pointer", { action, pointerType: "touch", ...finger });
+    this.sink.consume(event);
+    this.sink.send("pointer", { action, pointerType: "touch", ...finger });
   }
 
   /** Browsers' own ids can be huge or negative, so each finger gets the lowest that is free. */
@@ -115,12 +115,12 @@ export class Pointers {
   handleWheel(event) {
     const found = locate(this.view.video, event);
     if (!found || !(found.inside || this.lock.held)) return;
-    this.outlet.consume(event);
+    this.sink.consume(event);
     // Firefox gives pixels only if the deltas are read before the mode.
     const { deltaX, deltaY, deltaMode } = event;
     const unit = WHEEL_UNITS[deltaMode];
     const position = this.lock.wanted ? undefined : found.position;
-    this.outlet.send("wheel", { deltaX: deltaX * unit, deltaY: deltaY * unit, position });
+    this.sink.send("wheel", { deltaX: deltaX * unit, deltaY: deltaY * unit, position });
   }
 
   /** @param {PointerEvent} event Followed from here on, even when it leaves the picture. */

@@ -2,7 +2,7 @@
 import { Inbox, isNumbered } from "../../internal/delivery/inbox.js";
 import { encodeInput } from "../../internal/delivery/outbox.js";
 import { Sender } from "../../internal/delivery/sender.js";
-import { Budget, DEFAULT_LIMITS } from "../../internal/transport/limits.js";
+import { DEFAULT_LIMITS, TokenBucket } from "../../internal/transport/limits.js";
 
 const throughStorage = (snapshot) => JSON.parse(JSON.stringify(snapshot));
 
@@ -190,7 +190,7 @@ export class World {
         }),
       sendLink: (sync) => post(() => tv.inbox.handleSync(sync, this.now)),
       backlog: () => 0,
-      budget: new Budget(800, 800),
+      budget: new TokenBucket(800, 800),
       frameBytes: DEFAULT_LIMITS.frameBytes,
       repeatReadingMs: 100,
     };

@@ -1,5 +1,5 @@
 // Why there is no picture, in words for a spectator. The page tries again while a notice is busy.
-import { describeEnding } from "../common/endings.js";
+import { describeEnding } from "../common/end-reasons.js";
 
 const RECONNECTING = { title: "Reconnecting…", detail: "The server is not answering.", busy: true };
 
@@ -7,7 +7,7 @@ const RECONNECTING = { title: "Reconnecting…", detail: "The server is not answ
  * @param {{ code?: string, status?: number, message: string }} error
  * @returns {import("../common/notice.js").Notice}
  */
-export function describeTrouble({ code, status, message }) {
+export function describeError({ code, status, message }) {
   if (code === "not_streaming") {
     const detail = "It shows here as soon as it is on a TV.";
     return { title: "Waiting for the game", detail, busy: true };

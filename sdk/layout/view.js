@@ -8,7 +8,7 @@ import { stick } from "./controls/stick.js";
 import { swipe } from "./controls/swipe.js";
 import { text } from "./controls/text.js";
 import { tilt } from "./controls/tilt.js";
-import { hints, wordsOf } from "./hints.js";
+import { hints, labelOf } from "./hints.js";
 import { addStyles, build, listen } from "./page.js";
 import { CONTROL_STYLES } from "./styles.js";
 
@@ -27,7 +27,7 @@ function shapeOf(control) {
 }
 
 /** The controls on show. */
-export class Board {
+export class LayoutView {
   /** @param {HTMLElement} parent @param {Player} player */
   constructor(parent, player) {
     this.player = player;
@@ -65,8 +65,8 @@ export class Board {
     this.hints.textContent = "";
     this.hints.append(...hints(this.parts, this.bindings));
     fit(this.element);
-    const said = before.map(wordsOf);
-    const news = controls.map(wordsOf).filter((words) => !said.includes(words));
+    const said = before.map(labelOf);
+    const news = controls.map(labelOf).filter((words) => !said.includes(words));
     this.announcer.textContent = before.length ? news.join(", ") : "";
   }
 

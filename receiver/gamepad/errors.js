@@ -1,5 +1,5 @@
 // What takes the controls' place when there is nothing to play.
-import { describeEnding } from "../common/endings.js";
+import { describeEnding } from "../common/end-reasons.js";
 import { hideNotice, showNotice } from "../common/notice.js";
 
 const goJoin = () => location.replace("join");
@@ -23,7 +23,7 @@ export function reportNoSeat() {
 }
 
 /** @param {import("../../sdk/player.js").Player} player */
-export function reportTroubles(player) {
+export function reportErrors(player) {
   let wasConnected = false;
   player.on("status", (status) => {
     if (status !== "ended") wasConnected = status === "connected";

@@ -1,4 +1,4 @@
 /** @param {number} ms @returns {Promise<void>} */
-export function pause(ms) {
+export function sleep(ms) {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }

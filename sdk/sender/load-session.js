@@ -20,7 +20,7 @@ export const loadMessage = (receiverUrl) => ({ type: "LOAD_SESSION", receiverUrl
  * @param {Channel} channel @param {string} receiverUrl
  * @returns {Promise<void>}
  */
-export function handOver(channel, receiverUrl) {
+export function loadSession(channel, receiverUrl) {
   return new Promise((resolve, reject) => {
     let attempts = 0;
     const timer = setInterval(ask, REPEAT_MS);

@@ -16,11 +16,11 @@ const EFFECTS = {
   },
 };
 
-const farewell = async () =>
+const deletedView = async () =>
   message("Your account is deleted", "Its links, devices and notifications went with it.");
 
 /** @param {import("./visitor.js").Visitor} visitor @param {string} email */
-export function leavingCard(visitor, email) {
+export function signOutAndDeleteCard(visitor, email) {
   const effects = EFFECTS[visitor.purpose];
   const signOut = () =>
     ask(
@@ -38,7 +38,7 @@ export function leavingCard(visitor, email) {
       if (typed.value.trim().toLowerCase() !== email) throw new Error(`To go on, type ${email}.`);
       await visitor.call("DELETE", "/auth/me");
       visitor.forget();
-      show(farewell);
+      show(deletedView);
     }
     return ask(
       { question: "Delete your account?", yes: "Delete for good", isGrave: true, work },

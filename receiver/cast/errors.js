@@ -1,6 +1,6 @@
 // Why a cloud cast has no picture: a title for the sofa, then the broker's cause and cure.
 
-/** @typedef {{ code: string, message: string }} Trouble */
+/** @typedef {{ code: string, message: string }} StreamFailure */
 
 /** @type {Record<string, string>} */
 const TITLES = {
@@ -17,10 +17,10 @@ const PASSING = ["interrupted", "session_not_found", "unexpected_reply"];
 
 /**
  * Null for trouble that needs nothing but patience.
- * @param {Trouble} trouble
+ * @param {StreamFailure} failure
  * @returns {import("../common/notice.js").Notice | null}
  */
-export function describeTrouble({ code, message }) {
+export function describeError({ code, message }) {
   if (PASSING.includes(code)) return null;
   const cause = asSentence(message);
   const busy = code !== "unsupported";

@@ -1,5 +1,5 @@
 /** One session's time on this TV. A page may have many in turn, so each clears up after itself. */
-export class Showing {
+export class ActiveSession {
   /** @param {import("./link.js").Link} link */
   constructor(link) {
     this.link = link;
