@@ -35,17 +35,37 @@ for (const release of releases) {
     await replay(await startStage(t, { clock: madeAt, flags }), requests);
   });
 
-  test(`the flags, variables and configuration keys of ${release} are taken`, (t) => {
+  test(`the flags and variables of ${release} are taken`, () => {
     for (const [command, given] of Object.entries(surface.flags)) {
       // Flags and their values are checked in order, up to `--help`.
       const { status, stderr } = castbroker([...command.split(" "), ...given, "--help"]);
       assert.equal(status, 0, stderr);
     }
     assert.deepEqual(surface.variables.filter(readsVariable), surface.variables);
+  });
+
+  test(`the configuration keys of ${release} are read`, (t) => {
     const file = join(scratchFolder(t), "frozen.toml");
-    writeFileSync(file, surface.configFile.join("\n"));
-    // It stops at a later fault, as these settings do not go together.
-    assert.doesNotMatch(castbroker(["serve", "--config", file]).stderr, /frozen\.toml/);
+    function run(text, ...args) {
+      writeFileSync(file, text);
+      return castbroker(args).stderr;
+    }
+    const misread = surface.configFile.flatMap((line) => {
+      const [key] = line.split(" ");
+      const hasFlag = ([, given]) => given.some((flag) => flag.split("=")[0] === `--${key}`);
+      const command = Object.entries(surface.flags).find(hasFlag)[0].split(" ");
+      // The file is read before this flag is refused, so no command runs.
+      const faultWith = (text) => run(text, ...command, "--config", file, "--stop-here");
+      const [taken, refused] = [faultWith(line), faultWith(`${key} = 0.5`)];
+      if (!taken.includes("unexpected argument '--stop-here'")) return `${line} gave: ${taken}`;
+      // Silence about a key proves nothing, so a value that no key takes must be refused by name.
+      return refused.includes(`${file}: ${key}: `) ? [] : `${key} is ignored`;
+    });
+    assert.deepEqual(misread, []);
+
+    const dataDir = surface.configFile.find((line) => line.startsWith("data-dir "));
+    const fault = run(dataDir, "keys", "list", "--config", file);
+    assert.ok(fault.includes(dataDir.split('"')[1]), `${dataDir} had no effect: ${fault}`);
   });
 
   test(`the SDK exports all that ${release} did`, () => {
