@@ -41,7 +41,7 @@ export default [
     languageOptions: { globals: { ...globals.browser, chrome: "readonly" } },
   },
   // These are joined into one script, which is injected into rendered pages.
-  { files: ["src/renderer/page/*.js"], languageOptions: { sourceType: "script" } },
+  { files: ["src/renderer/injected/*.js"], languageOptions: { sourceType: "script" } },
   {
     files: ["tests/**/*.js", "sdk/test/**/*.js", "benches/**/*.js"],
     languageOptions: { ecmaVersion: "latest", globals: { ...globals.node, ...globals.browser } },

@@ -3,12 +3,12 @@
 //! `cargo bench --bench fanout` prints Markdown. It needs Linux and Chromium.
 
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
-#[path = "../tests/broker/harness/mod.rs"]
-mod harness;
+#[path = "../tests/support/mod.rs"]
+mod support;
 
 use std::time::{Duration, Instant};
 
-use harness::{Broker, Studio, Watcher, json, processes, text};
+use support::{Broker, Studio, Watcher, json, processes, text};
 
 const AUDIENCES: [usize; 3] = [1, 10, 50];
 const ROUNDS: usize = 3;

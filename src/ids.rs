@@ -2,15 +2,13 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use arrayvec::ArrayString;
-use axum::extract::{FromRequestParts, RawPathParams};
-use axum::http::request::Parts;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use crate::http::{ApiError, ApiResult, Described};
 use crate::random;
 use crate::store::{digest, stored_as_text};
 
@@ -30,11 +28,10 @@ impl SessionId {
 }
 
 impl FromStr for SessionId {
-    type Err = ApiError;
+    type Err = uuid::Error;
 
-    fn from_str(text: &str) -> ApiResult<Self> {
-        let id = text.parse().map_err(|_| ApiError::session_not_found())?;
-        Ok(Self(id))
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
     }
 }
 
@@ -43,17 +40,6 @@ stored_as_text!(SessionId);
 impl fmt::Display for SessionId {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(formatter)
-    }
-}
-
-/// Reads a route's `{id}`.
-impl<S: Send + Sync> FromRequestParts<S> for SessionId {
-    type Rejection = ApiError;
-
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
-        let params = RawPathParams::from_request_parts(parts, state).await.ok();
-        let id = params.iter().flatten().find(|(name, _)| *name == "id");
-        id.map_or("", |(_, id)| id).parse()
     }
 }
 
@@ -98,4 +84,10 @@ impl TryFrom<String> for PlayerId {
     }
 }
 
-impl Described for SessionId {}
+/// Names one peer connection of a stream.
+pub type PeerId = u64;
+
+pub fn new_peer_id() -> PeerId {
+    static LAST: AtomicU64 = AtomicU64::new(1);
+    LAST.fetch_add(1, Ordering::Relaxed)
+}

@@ -10,11 +10,15 @@ use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 
 use crate::clock::Timestamp;
 use crate::config::{Email, Settings};
-use crate::http::{ApiError, ApiResult};
 use crate::random;
 
 const SEND_TIMEOUT: Duration = Duration::from_secs(15);
 const MAX_FILES: usize = 1000;
+
+/// The cause has been logged.
+#[derive(Debug, thiserror::Error)]
+#[error("the mail could not be sent; check the address, or try again shortly")]
+pub struct NotSent;
 
 enum Transport {
     Smtp(Box<AsyncSmtpTransport<Tokio1Executor>>),
@@ -48,12 +52,11 @@ impl Mailer {
         Ok(Self { from: settings.sender(), transport })
     }
 
-    pub async fn send(&self, to: &Email, subject: &str, text: String) -> ApiResult<()> {
+    pub async fn send(&self, to: &Email, subject: &str, text: String) -> Result<(), NotSent> {
         let sending = tokio::time::timeout(SEND_TIMEOUT, self.try_send(to, subject, text));
         sending.await.context("the mail server is too slow").flatten().map_err(|error| {
             tracing::error!("mail was not sent: {error:#}");
-            let message = "the mail could not be sent; check the address, or try again shortly";
-            ApiError::unavailable("mail_unavailable", message, Duration::from_secs(30))
+            NotSent
         })
     }
 

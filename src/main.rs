@@ -4,7 +4,6 @@
 
 mod accounts;
 mod auth;
-mod bells;
 mod cast;
 mod chromecast;
 mod cli;
@@ -17,10 +16,12 @@ mod fuzz;
 mod games;
 mod http;
 mod ids;
+mod input;
 mod logging;
 mod mail;
 mod media;
 mod metrics;
+mod notifier;
 mod outbox;
 mod portal;
 mod push;
@@ -31,6 +32,7 @@ mod server;
 mod store;
 mod stream;
 mod text;
+mod validate;
 mod webhooks;
 mod websocket;
 

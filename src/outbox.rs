@@ -11,7 +11,6 @@ use tokio::sync::{Notify, Semaphore};
 use tokio_util::task::TaskTracker;
 
 use crate::clock::Timestamp;
-use crate::http::{ApiError, ApiResult};
 use crate::metrics::{Gauge, register};
 use crate::store::{Db, Transaction};
 
@@ -44,12 +43,12 @@ pub struct Lane {
 
 impl Lane {
     pub fn wake(self) {
-        self.bell().notify_one();
+        self.signal().notify_one();
     }
 
-    fn bell(self) -> Arc<Notify> {
-        static BELLS: LazyLock<DashMap<&str, Arc<Notify>>> = LazyLock::new(DashMap::new);
-        BELLS.entry(self.name).or_default().clone()
+    fn signal(self) -> Arc<Notify> {
+        static SIGNALS: LazyLock<DashMap<&str, Arc<Notify>>> = LazyLock::new(DashMap::new);
+        SIGNALS.entry(self.name).or_default().clone()
     }
 }
 
@@ -65,6 +64,10 @@ pub enum Verdict {
     /// After the backoff, and no sooner than this.
     Again(Duration),
 }
+
+#[derive(Debug, thiserror::Error)]
+#[error("the outbox holds its limit of {MAX_JOBS} jobs; try again later")]
+pub struct OutboxFull;
 
 pub struct Outbox {
     db: Db,
@@ -103,12 +106,8 @@ impl Outbox {
         insert.execute(&mut **transaction).await.map(drop)
     }
 
-    pub fn check_room(&self) -> ApiResult<()> {
-        if self.is_full.load(Ordering::Relaxed) {
-            let message = format!("the outbox holds its limit of {MAX_JOBS} jobs; try again later");
-            return Err(ApiError::unavailable("outbox_full", message, Duration::from_secs(60)));
-        }
-        Ok(())
+    pub fn check_room(&self) -> Result<(), OutboxFull> {
+        if self.is_full.load(Ordering::Relaxed) { Err(OutboxFull) } else { Ok(()) }
     }
 
     /// Counting is too slow for each request, so it is done now and then.
@@ -129,14 +128,14 @@ impl Outbox {
     ) where
         Attempt: Future<Output = sqlx::Result<Vec<Verdict>>> + Send + 'static,
     {
-        let (places, bell) = (Arc::new(Semaphore::new(lane.width)), lane.bell());
+        let (places, signal) = (Arc::new(Semaphore::new(lane.width)), lane.signal());
         while let Ok(place) = places.clone().acquire_owned().await
             && !self.attempts.is_closed()
         {
             let jobs = self.take(lane).await.unwrap_or_default();
             if jobs.is_empty() {
                 let idle = self.time_to_next(lane).await.ok().flatten().unwrap_or(LONGEST_IDLE);
-                let _ = tokio::time::timeout(idle.min(LONGEST_IDLE), bell.notified()).await;
+                let _ = tokio::time::timeout(idle.min(LONGEST_IDLE), signal.notified()).await;
                 continue;
             }
             let attempting = attempt(jobs.iter().map(|job| job.subject.clone()).collect());

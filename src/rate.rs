@@ -1,12 +1,17 @@
-//! Rate limits, as token buckets that are handed the time.
+//! Rate limits: a bucket that is handed the time, for one connection, and a limiter for many callers.
 
+use std::convert::Infallible;
 use std::hash::Hash;
+use std::num::NonZeroU32;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use dashmap::DashMap;
-
-use crate::http::{ApiError, ApiResult};
+use governor::clock::MonotonicClock;
+use governor::nanos::Nanos;
+use governor::state::StateStore;
+use governor::state::keyed::{DashMapStateStore, ShrinkableKeyedStateStore};
+use governor::{Quota, RateLimiter};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rate {
@@ -55,48 +60,82 @@ impl Bucket {
     }
 }
 
-/// A bucket for each caller. Full buckets are forgotten, so memory follows recent use.
-pub struct Limiter<K> {
-    rate: Rate,
-    buckets: DashMap<K, Bucket>,
+/// A caller is over a limit.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{cause}; slow down")]
+pub struct Limited {
+    cause: &'static str,
+    pub wait: Duration,
+}
+
+/// A limit for each caller. Callers who have stopped are forgotten, so memory follows recent use.
+pub struct Limiter<K: Hash + Eq + Clone> {
+    limiter: RateLimiter<K, SharedStore<K>, MonotonicClock>,
+    store: SharedStore<K>,
+    refill: Duration,
     calls: AtomicUsize,
 }
 
-impl<K: Hash + Eq> Limiter<K> {
+impl<K: Hash + Eq + Clone> Limiter<K> {
     const CALLS_BETWEEN_SWEEPS: usize = 4096;
 
-    pub fn new(rate: Rate) -> Self {
-        Self { rate, buckets: DashMap::new(), calls: AtomicUsize::new(1) }
+    pub fn new(Rate { refill, burst_time }: Rate) -> Self {
+        let burst = NonZeroU32::new((burst_time.as_nanos() / refill.as_nanos()) as u32);
+        let quota = Quota::with_period(refill).zip(burst).map(|(it, burst)| it.allow_burst(burst));
+        let store = SharedStore(Arc::default());
+        let quota = quota.expect("a rate has a refill time and a burst");
+        let limiter = RateLimiter::new(quota, store.clone(), MonotonicClock);
+        Self { limiter, store, refill, calls: AtomicUsize::new(1) }
     }
 
-    pub fn try_take(&self, caller: K, now: Instant) -> Result<(), Duration> {
-        let calls = self.calls.fetch_add(1, Ordering::Relaxed);
-        if calls.is_multiple_of(Self::CALLS_BETWEEN_SWEEPS) {
-            self.buckets.retain(|_, bucket| bucket.full_at > now);
+    /// Takes one token if there is one, or says how long until there is.
+    pub fn try_take(&self, caller: &K) -> Result<(), Duration> {
+        if self.calls.fetch_add(1, Ordering::Relaxed).is_multiple_of(Self::CALLS_BETWEEN_SWEEPS) {
+            self.limiter.retain_recent();
         }
-        let mut bucket = self.buckets.entry(caller).or_insert(Bucket::full(now));
-        bucket.try_take(self.rate, now)
+        self.limiter.check_key(caller).map_err(|until| until.wait_time_from(Instant::now()))
     }
 
-    /// Takes a token for a request, or refuses the request with `message`.
-    pub fn admit(&self, caller: K, message: &str) -> ApiResult<()> {
-        let refuse =
-            |wait| ApiError::too_many("rate_limited", format!("{message}; slow down"), wait);
-        self.try_take(caller, Instant::now()).map_err(refuse)
+    pub fn admit(&self, caller: K, cause: &'static str) -> Result<(), Limited> {
+        self.try_take(&caller).map_err(|wait| Limited { cause, wait })
     }
 
     /// Returns a token. Taking one before a guess, and giving it back if the guess was right, holds
     /// guesses that come all at once to the limit too.
     pub fn give_back(&self, caller: &K) {
-        if let Some(mut bucket) = self.buckets.get_mut(caller) {
-            bucket.full_at -= self.rate.refill;
-        }
+        let earlier = |due: Option<Nanos>| {
+            Ok::<_, Infallible>(((), due.unwrap_or_default().saturating_sub(self.refill.into())))
+        };
+        let Ok(()) = self.store.measure_and_replace(caller, earlier);
+    }
+}
+
+/// `governor` has no way to return a token, so a limiter keeps a handle on its state.
+#[derive(Clone)]
+struct SharedStore<K: Hash + Eq + Clone>(Arc<DashMapStateStore<K>>);
+
+impl<K: Hash + Eq + Clone> StateStore for SharedStore<K> {
+    type Key = K;
+
+    fn measure_and_replace<T, F, E>(&self, key: &K, decide: F) -> Result<T, E>
+    where
+        F: Fn(Option<Nanos>) -> Result<(T, Nanos), E>,
+    {
+        self.0.measure_and_replace(key, decide)
+    }
+}
+
+impl<K: Hash + Eq + Clone> ShrinkableKeyedStateStore<K> for SharedStore<K> {
+    fn retain_recent(&self, drop_below: Nanos) {
+        self.0.retain_recent(drop_below);
     }
 
-    /// What `try_take` would say, without taking.
-    pub fn peek(&self, caller: &K, now: Instant) -> Result<(), Duration> {
-        let bucket = self.buckets.get(caller).map(|bucket| *bucket);
-        bucket.map_or(Ok(()), |mut copy| copy.try_take(self.rate, now))
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 }
 
@@ -128,12 +167,20 @@ mod tests {
     }
 
     #[test]
+    fn each_caller_has_a_burst_and_a_token_given_back_can_be_taken_again() {
+        let limiter = Limiter::new(Rate::new(SECOND * 3600, 2));
+        let take = |caller| limiter.try_take(&caller).is_ok();
+        assert_eq!([take(1), take(1), take(1), take(2)], [true, true, false, true]);
+        limiter.give_back(&1);
+        assert_eq!([take(1), take(1)], [true, false]);
+    }
+
+    #[test]
     fn callers_who_stopped_are_forgotten() {
-        let start = Instant::now();
-        let limiter = Limiter::new(RATE);
+        let limiter = Limiter::new(Rate::new(Duration::from_nanos(1), 1));
         for caller in 0..100_000 {
-            limiter.try_take(caller, start + SECOND * caller).unwrap();
+            limiter.try_take(&caller).unwrap();
         }
-        assert!(limiter.buckets.len() <= Limiter::<u32>::CALLS_BETWEEN_SWEEPS);
+        assert!(limiter.limiter.len() <= 2 * Limiter::<u32>::CALLS_BETWEEN_SWEEPS);
     }
 }

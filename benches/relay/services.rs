@@ -55,7 +55,7 @@ pub fn nats_for_browsers(folder: &Path, core: usize) -> Result<(Pinned, SocketAd
 }
 
 fn script(name: &str) -> Command {
-    Command::new(format!("{}/tests/services/{name}", env!("CARGO_MANIFEST_DIR")))
+    Command::new(format!("{}/tests/support/services/{name}", env!("CARGO_MANIFEST_DIR")))
 }
 
 fn free_address() -> Result<SocketAddr> {

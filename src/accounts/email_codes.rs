@@ -5,28 +5,41 @@ use std::time::Duration;
 use crate::auth::Purpose;
 use crate::clock::Timestamp;
 use crate::config::Email;
-use crate::http::{ApiError, ApiResult};
-use crate::mail::Mailer;
+use crate::mail::{Mailer, NotSent};
 use crate::random;
-use crate::store::{Allowance, Db, digest};
+use crate::store::{Db, StoreError, StoredLimit, digest, from_sqlx};
 
 pub const LIFETIME: Duration = Duration::from_secs(600);
 const GUESSES_A_CODE: i64 = 5;
-const REQUESTS: Allowance =
-    Allowance { name: "code requests", refill: Duration::from_secs(300), burst: 3 };
+const REQUESTS: StoredLimit =
+    StoredLimit { name: "code requests", refill: Duration::from_secs(300), burst: 3 };
 /// Asking for code after code would otherwise buy a thousand guesses a day.
-const GUESSES: Allowance =
-    Allowance { name: "code guesses", refill: Duration::from_secs(1800), burst: 20 };
+const GUESSES: StoredLimit =
+    StoredLimit { name: "code guesses", refill: Duration::from_secs(1800), burst: 20 };
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("this email has been sent too many codes; use the last one, or wait")]
+    TooManyCodes(Duration),
+    #[error("too many wrong codes were tried for this email; wait, then ask for a new one")]
+    TooManyGuesses(Duration),
+    #[error(transparent)]
+    Mail(#[from] NotSent),
+    #[error(transparent)]
+    Store(StoreError),
+}
+
+from_sqlx!(Error);
 
 /// Mails a new code, which replaces any older one.
-pub async fn send(db: &Db, mailer: &Mailer, email: &Email, purpose: Purpose) -> ApiResult<()> {
+pub async fn send(db: &Db, mailer: &Mailer, email: &Email, purpose: Purpose) -> Result<(), Error> {
     if let Some(wait) = REQUESTS.take(db, email.as_str()).await? {
-        let message = "this email has been sent too many codes; use the last one, or wait";
-        return Err(ApiError::too_many("rate_limited", message, wait));
+        return Err(Error::TooManyCodes(wait));
     }
     let code = random::from_alphabet(b"0123456789", 6);
     sqlx::query(
-        "INSERT INTO email_codes VALUES ($1, $2, $3, 0, $4) ON CONFLICT (email) DO UPDATE
+        "INSERT INTO email_codes (email, sha256, purpose, guesses, expires_at)
+         VALUES ($1, $2, $3, 0, $4) ON CONFLICT (email) DO UPDATE
          SET sha256 = $2, purpose = $3, guesses = 0, expires_at = $4",
     )
     .bind(email)
@@ -51,11 +64,11 @@ pub async fn send(db: &Db, mailer: &Mailer, email: &Email, purpose: Purpose) -> 
     if sent.is_err() {
         REQUESTS.give_back(db, email.as_str()).await?;
     }
-    sent
+    Ok(sent?)
 }
 
 /// Uses the code up, and returns what it was for. `None` if it is not the address's code.
-pub async fn redeem(db: &Db, email: &Email, typed: &str) -> ApiResult<Option<Purpose>> {
+pub async fn redeem(db: &Db, email: &Email, typed: &str) -> Result<Option<Purpose>, Error> {
     // The guess is counted first, so that guesses which come all at once are held to the limit.
     let count = "UPDATE email_codes SET guesses = guesses + 1
                  WHERE email = $1 AND guesses < $2 AND expires_at > $3";
@@ -64,9 +77,7 @@ pub async fn redeem(db: &Db, email: &Email, typed: &str) -> ApiResult<Option<Pur
         return Ok(None);
     }
     if let Some(wait) = GUESSES.take(db, email.as_str()).await? {
-        let message =
-            "too many wrong codes were tried for this email; wait, then ask for a new one";
-        return Err(ApiError::too_many("too_many_guesses", message, wait));
+        return Err(Error::TooManyGuesses(wait));
     }
     let digits: String = typed.chars().filter(|it| !it.is_whitespace() && *it != '-').collect();
     let redeem = "DELETE FROM email_codes WHERE email = $1 AND sha256 = $2 RETURNING purpose";

@@ -58,7 +58,8 @@ impl Request {
         redirect_url: &Url,
     ) -> sqlx::Result<(String, Timestamp)> {
         let (token, expires_at) = (random::alphanumeric(32), Timestamp::now() + REQUEST_LIFETIME);
-        sqlx::query("INSERT INTO link_requests VALUES ($1, $2, $3, $4, $5, $6, $7, NULL)")
+        sqlx::query("INSERT INTO link_requests (sha256, game_id, environment, game_user_id, redirect_url, expires_at, status, user_id)
+                     VALUES ($1, $2, $3, $4, $5, $6, $7, NULL)")
             .bind(digest(&token))
             .bind(&tenant.game_id)
             .bind(tenant.environment)
@@ -99,7 +100,8 @@ impl Request {
         }
         if user_id.is_some() {
             sqlx::query(
-                "INSERT INTO links VALUES ($1, $2, $3, $4, $5)
+                "INSERT INTO links (game_id, environment, game_user_id, user_id, linked_at)
+                 VALUES ($1, $2, $3, $4, $5)
                  ON CONFLICT (game_id, environment, game_user_id)
                  DO UPDATE SET user_id = $4, linked_at = $5",
             )

@@ -24,7 +24,8 @@ pub async fn owner_of(db: &Db, email: &Email, caller: Option<&str>) -> sqlx::Res
     .bind(email)
     .execute(db)
     .await?;
-    let upsert = "INSERT INTO users VALUES ($1, $2, $3)
+    let upsert = "INSERT INTO users (id, email, created_at)
+                  VALUES ($1, $2, $3)
                   ON CONFLICT (email) DO UPDATE SET email = $2 RETURNING id";
     sqlx::query_scalar(upsert)
         .bind(random::id())

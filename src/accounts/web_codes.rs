@@ -10,13 +10,16 @@ pub const LIFETIME: Duration = Duration::from_secs(300);
 
 pub async fn create(db: &Db, user_id: &str, game_id: Option<&str>) -> sqlx::Result<String> {
     let code = random::alphanumeric(32);
-    sqlx::query("INSERT INTO web_codes VALUES ($1, $2, $3, $4)")
-        .bind(digest(&code))
-        .bind(user_id)
-        .bind(game_id)
-        .bind(Timestamp::now() + LIFETIME)
-        .execute(db)
-        .await?;
+    sqlx::query(
+        "INSERT INTO web_codes (sha256, user_id, game_id, expires_at)
+                 VALUES ($1, $2, $3, $4)",
+    )
+    .bind(digest(&code))
+    .bind(user_id)
+    .bind(game_id)
+    .bind(Timestamp::now() + LIFETIME)
+    .execute(db)
+    .await?;
     Ok(code)
 }
 

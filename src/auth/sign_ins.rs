@@ -43,14 +43,17 @@ impl SignIn {
     /// Returns the refresh token.
     pub async fn start(db: &Db, user_id: &str, purpose: Purpose) -> sqlx::Result<String> {
         let token = format!("cb_refresh_{}", random::alphanumeric(40));
-        sqlx::query("INSERT INTO sign_ins VALUES ($1, $2, $3, $4, $5)")
-            .bind(random::id())
-            .bind(user_id)
-            .bind(digest(&token))
-            .bind(purpose)
-            .bind(Timestamp::now() + LIFETIME)
-            .execute(db)
-            .await?;
+        sqlx::query(
+            "INSERT INTO sign_ins (id, user_id, sha256, purpose, expires_at)
+                     VALUES ($1, $2, $3, $4, $5)",
+        )
+        .bind(random::id())
+        .bind(user_id)
+        .bind(digest(&token))
+        .bind(purpose)
+        .bind(Timestamp::now() + LIFETIME)
+        .execute(db)
+        .await?;
         sqlx::query(
             "DELETE FROM sign_ins WHERE user_id = $1 AND id NOT IN (
                  SELECT id FROM sign_ins WHERE user_id = $1 ORDER BY expires_at DESC LIMIT $2)",

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SignIn;
 use crate::clock::Timestamp;
-use crate::cluster::{Elsewhere, NodeId, Vouched};
+use crate::cluster::{Elsewhere, NodeId, VerifiedCaller};
 use crate::games::Tenant;
 use crate::ids::{PlayerId, SessionId};
 use crate::random;
@@ -61,11 +61,14 @@ impl Grant {
     /// Sends the request on to `node`, as that of a caller who holds this.
     pub fn at(&self, node: NodeId) -> Elsewhere {
         let is_ticket = matches!(self, Self::Watcher { .. } | Self::Publisher { .. });
-        Elsewhere { node, vouched: Some(Vouched { grant: serde_json::json!(self), is_ticket }) }
+        Elsewhere {
+            node,
+            verified: Some(VerifiedCaller { grant: serde_json::json!(self), is_ticket }),
+        }
     }
 
-    pub fn vouched(vouched: &Vouched) -> Option<Self> {
-        Self::deserialize(&vouched.grant).ok()
+    pub fn verified(verified: &VerifiedCaller) -> Option<Self> {
+        Self::deserialize(&verified.grant).ok()
     }
 }
 

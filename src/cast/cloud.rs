@@ -2,26 +2,14 @@
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use tokio::sync::{Mutex, MutexGuard};
 
+use super::error::{Error, Result};
+use super::run::Rendering;
 use super::session::Session;
 use crate::games::Game;
-use crate::http::{ApiError, ApiResult};
-use crate::renderer::{Controls, Screen};
-use crate::stream::{Content, NewStream, Placed, RenderOptions, Streams};
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "render", rename_all = "lowercase", rename_all_fields = "camelCase")]
-pub enum Rendering {
-    #[default]
-    Local,
-    Cloud {
-        render_options: RenderOptions,
-        controls: Option<Controls>,
-    },
-}
+use crate::renderer::ScreenAccess;
+use crate::stream::{Content, NewStream, Placed, Streams};
 
 pub struct Cloud {
     pub streams: Arc<Streams>,
@@ -34,7 +22,7 @@ impl Cloud {
         Self { streams, starting: std::array::from_fn(|_| Mutex::default()) }
     }
 
-    async fn turn(&self, session: &Session) -> MutexGuard<'_, ()> {
+    async fn lock(&self, session: &Session) -> MutexGuard<'_, ()> {
         self.starting[session.id.spread(self.starting.len())].lock().await
     }
 
@@ -44,29 +32,28 @@ impl Cloud {
         game: &Game,
         session: &Session,
         screen_token: String,
-    ) -> ApiResult<Placed> {
-        let Rendering::Cloud { render_options, controls } = session.options.rendering.clone()
+    ) -> Result<Placed> {
+        let Rendering::Cloud { render_options, controls } = session.run.options.rendering.clone()
         else {
-            let message = r#"the TV draws this session itself; create one with render:"cloud""#;
-            return Err(ApiError::conflict("not_cloud_rendered", message));
+            return Err(Error::NotCloudRendered);
         };
-        let _starting = self.turn(session).await;
+        let _starting = self.lock(session).await;
         if let Some(stream) = self.streams.of_cast(session.id).await? {
             return Ok(stream);
         }
-        let screen = Screen {
+        let screen = ScreenAccess {
             socket_path: session.socket_path(),
             token: screen_token,
-            lends: controls.is_none(),
+            game_may_take_over: controls.is_none(),
         };
         let new = NewStream {
             tenant: session.tenant.clone(),
             creator: None,
             options: render_options,
-            initial_data: Some(session.data.clone()),
+            initial_data: Some(session.run.data.clone()),
             content: Content::Cast {
                 id: session.id,
-                url: session.options.game_url.clone(),
+                url: session.run.options.game_url.clone(),
                 screen,
                 controls,
             },
@@ -76,8 +63,8 @@ impl Cloud {
 
     /// A stream that cannot be reached now is abandoned soon, as its TV has gone.
     pub async fn end(&self, session: &Session) {
-        if session.options.rendering != Rendering::Local {
-            let _starting = self.turn(session).await;
+        if session.run.is_cloud_rendered() {
+            let _starting = self.lock(session).await;
             let _ = self.streams.end_cast(session.id).await;
         }
     }

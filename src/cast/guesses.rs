@@ -35,9 +35,9 @@ impl GuessGuard {
             cluster,
         });
         if let Some(cluster) = &guard.cluster {
-            let (mut news, guard) = (cluster.listen(ALL, TOPIC).await, guard.clone());
+            let (mut known_codes, guard) = (cluster.bus.listen(ALL, TOPIC).await, guard.clone());
             tokio::spawn(async move {
-                while let Some(json) = news.next().await {
+                while let Some(json) = known_codes.next().await {
                     if let Ok((client, code)) = serde_json::from_slice(&json) {
                         guard.remember(client, code);
                     }
@@ -56,25 +56,26 @@ impl GuessGuard {
         is_right: bool,
     ) -> Result<(), Duration> {
         let Some(code) = code else {
-            return self.guesses.try_take(client, Instant::now());
+            return self.guesses.try_take(&client);
         };
         if self.known.get(&client).is_some_and(|it| it.contains_key(code)) {
             return Ok(());
         }
         if !is_right {
-            return self.guesses.try_take(client, Instant::now());
+            return self.guesses.try_take(&client);
         }
-        self.guesses.peek(&client, Instant::now())?;
-        self.vouch(client, code.clone());
+        self.guesses.try_take(&client)?;
+        self.guesses.give_back(&client);
+        self.note_known(client, code.clone());
         Ok(())
     }
 
     /// Records that a client knows a code, as the TV that shows it does.
-    pub fn vouch(&self, client: Client, code: JoinCode) {
+    pub fn note_known(&self, client: Client, code: JoinCode) {
         let seen_at = self.known.get(&client).and_then(|codes| codes.get(&code).copied());
         if seen_at.is_none_or(|at| at.elapsed() > Self::REMEMBERED_FOR / 10) {
             if let Some(cluster) = &self.cluster {
-                cluster.send_now(ALL, TOPIC, as_json(&(client, &code)).into());
+                cluster.bus.send_now(ALL, TOPIC, as_json(&(client, &code)).into());
             }
             self.remember(client, code);
         }

@@ -2,29 +2,31 @@
 
 mod cloud;
 mod contents;
+mod endpoint;
+mod error;
 mod frames;
 mod guesses;
 mod homes;
 mod join_code;
+mod open_rooms;
 mod pairing;
 mod places;
 mod queue;
 mod relay;
 mod room;
 mod routes;
-mod rules;
+mod run;
 mod session;
 mod sessions;
 mod store;
 mod sweep;
 
-pub use cloud::{Cloud, Rendering};
+pub use cloud::Cloud;
+pub use error::Error;
 pub use pairing::Claimant;
 pub use routes::{Claim, Links, api_routes, page_routes};
-pub use session::{EndReason, NewSession, Options, Session};
+pub use run::{Rendering, RunOptions};
+pub use session::{EndReason, NewSession, Options, RoomOptions};
 pub use sessions::Sessions;
 pub use store::{LiveSession, list_live};
-
-/// The largest frame from a player, and the largest `inputData` by REST.
-const MAX_PLAYER_FRAME_BYTES: usize = 16 * 1024;
-const MAX_SCREEN_FRAME_BYTES: usize = 256 * 1024;
+pub use sweep::sweep_forever;

@@ -1,14 +1,15 @@
 //! TVs that show a code and wait for a host to claim it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::error::{Error, Result};
 use super::join_code::JoinCode;
-use crate::bells::Bells;
 use crate::clock::Timestamp;
 use crate::games::Tenant;
-use crate::http::{ApiError, ApiResult, Client};
+use crate::http::Client;
 use crate::ids::SessionId;
+use crate::notifier::Notifier;
 use crate::random;
 use crate::rate::{Limiter, Rate};
 use crate::store::Db;
@@ -37,22 +38,14 @@ pub enum Claimant {
 
 pub struct Pairings {
     db: Db,
-    claims: Arc<Bells>,
+    claims: Arc<Notifier>,
     starts: Limiter<Client>,
     address_guesses: Limiter<Claimant>,
     key_guesses: Limiter<Claimant>,
 }
 
-fn unknown(message: &str) -> ApiError {
-    ApiError::not_found("pairing_not_found", message)
-}
-
-pub fn expired() -> ApiError {
-    unknown("this pairing has expired; start a new one")
-}
-
 impl Pairings {
-    pub fn new(db: Db, claims: Arc<Bells>) -> Self {
+    pub fn new(db: Db, claims: Arc<Notifier>) -> Self {
         Self {
             db,
             claims,
@@ -63,7 +56,7 @@ impl Pairings {
     }
 
     /// Returns the pairing's id and code.
-    pub async fn start(&self, client: Client) -> ApiResult<(String, JoinCode)> {
+    pub async fn start(&self, client: Client) -> Result<(String, JoinCode)> {
         self.starts.admit(client, "too many pairings came from this address")?;
         loop {
             let (id, code) = (random::alphanumeric(20), JoinCode::random());
@@ -76,35 +69,34 @@ impl Pairings {
     }
 
     /// The pairing as soon as it is claimed, or as it stands when `patience` ends.
-    pub async fn wait(&self, id: &str, patience: impl Future) -> ApiResult<Pairing> {
+    pub async fn wait(&self, id: &str, patience: impl Future) -> Result<Pairing> {
         let mut claim = self.claims.listen(id);
         let pairing = self.touch(id).await?;
         if pairing.session_id.is_some() {
             return Ok(pairing);
         }
         tokio::select! {
-            () = claim.rung() => {}
+            () = claim.notified() => {}
             _ = patience => {}
         }
         self.touch(id).await
     }
 
     /// Gives the TV that shows `typed` to the session, and returns its `screenId`.
-    pub async fn claim(&self, typed: &str, session: SessionId, by: Claimant) -> ApiResult<String> {
+    pub async fn claim(&self, typed: &str, session: SessionId, by: Claimant) -> Result<String> {
         let guesses = match by {
             Claimant::Address(_) => &self.address_guesses,
             Claimant::Key(_) => &self.key_guesses,
         };
-        guesses.try_take(by.clone(), Instant::now()).map_err(|wait| {
-            let message = "too many wrong pairing codes; wait, then try again";
-            ApiError::too_many("too_many_guesses", message, wait)
-        })?;
+        guesses
+            .try_take(&by)
+            .map_err(|wait| Error::TooManyGuesses { what: "pairing codes", wait })?;
         let claim = "UPDATE pairings SET code = NULL, session_id = $2 WHERE code = $1 RETURNING id";
         let claim = sqlx::query_scalar(claim).bind(JoinCode::parse(typed)).bind(session);
         let id: Option<String> = claim.fetch_optional(&self.db).await?;
-        let id = id.ok_or_else(|| unknown("no TV shows this pairingCode; check it against /tv"))?;
+        let id = id.ok_or(Error::UnknownPairingCode)?;
         guesses.give_back(&by);
-        self.claims.ring(&id).await;
+        self.claims.notify(&id).await;
         Ok(id)
     }
 
@@ -113,8 +105,13 @@ impl Pairings {
         delete.bind(Timestamp::now() - ABANDONED_AFTER).execute(&self.db).await.map(drop)
     }
 
-    async fn touch(&self, id: &str) -> ApiResult<Pairing> {
+    async fn touch(&self, id: &str) -> Result<Pairing> {
         let touch = sqlx::query_as("UPDATE pairings SET seen_at = $2 WHERE id = $1 RETURNING *");
-        touch.bind(id).bind(Timestamp::now()).fetch_optional(&self.db).await?.ok_or_else(expired)
+        touch
+            .bind(id)
+            .bind(Timestamp::now())
+            .fetch_optional(&self.db)
+            .await?
+            .ok_or(Error::PairingExpired)
     }
 }

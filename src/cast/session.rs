@@ -1,17 +1,17 @@
 //! What is stored about a cast session.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use url::Url;
 
-use super::cloud::Rendering;
 use super::join_code::JoinCode;
-use super::rules::Rules;
+use super::room::Rules;
+use super::run::{RunOptions, RunSpec};
 use crate::clock::Timestamp;
 use crate::cluster::NodeId;
 use crate::games::Tenant;
-use crate::http::{ApiError, ApiResult};
 use crate::ids::{PlayerId, SessionId};
 use crate::store::stored_as_text;
 
@@ -19,9 +19,9 @@ use crate::store::stored_as_text;
 pub struct Session {
     pub id: SessionId,
     pub tenant: Tenant,
-    pub options: Options,
+    pub options: RoomOptions,
     pub rules: Rules,
-    pub data: Box<RawValue>,
+    pub run: Arc<RunSpec>,
     pub phase: Phase,
     pub created_at: Timestamp,
     pub expires_at: Timestamp,
@@ -58,32 +58,42 @@ impl Session {
         format!("/api/v1/cast/session/{}/socket", self.id)
     }
 
-    /// Fails if the session has ended.
-    pub fn join_code(&self) -> ApiResult<&JoinCode> {
+    pub fn all_options(&self) -> Options {
+        Options { room: self.options.clone(), run: self.run.options.clone() }
+    }
+
+    pub fn join_code(&self) -> Result<&JoinCode, Ended> {
         match &self.phase {
             Phase::Live(code) => Ok(code),
-            Phase::Ended(reason) => Err(ApiError::session_ended(reason.as_str())),
+            Phase::Ended(reason) => Err(Ended(*reason)),
         }
     }
 }
 
-/// Stored as JSON, so a field that is added later needs a default.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the session has ended ({})", .0.as_str())]
+pub struct Ended(pub EndReason);
+
+/// Stored as one JSON object, so a field that is added later needs a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Options {
+    #[serde(flatten)]
+    pub room: RoomOptions,
+    #[serde(flatten)]
+    pub run: RunOptions,
+}
+
+/// The options that hold whichever game is played.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct Options {
-    pub game_url: Url,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub controller_url: Option<Url>,
+pub struct RoomOptions {
     pub max_players: u16,
     pub first_player_hosts: bool,
-    pub direct_path: bool,
     #[serde(default)]
     pub audience: bool,
     /// In seconds. Without it, `--seat-grace` applies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seat_grace: Option<u32>,
-    #[serde(flatten)]
-    pub rendering: Rendering,
 }
 
 #[derive(Clone, Debug)]
@@ -116,29 +126,4 @@ impl EndReason {
             Self::Expired => "expired",
         }
     }
-}
-
-/// A player's place in a session. It outlasts the player's sockets.
-#[derive(Clone, Debug)]
-pub enum Place {
-    Seat(Seat),
-    Audience(Guest),
-}
-
-#[derive(Clone, Debug, sqlx::FromRow)]
-pub struct Guest {
-    #[sqlx(try_from = "String")]
-    pub player_id: PlayerId,
-    pub name: String,
-    pub arrival: i64,
-}
-
-#[derive(Clone, Debug, sqlx::FromRow)]
-pub struct Seat {
-    #[sqlx(try_from = "String")]
-    pub player_id: PlayerId,
-    pub name: String,
-    #[sqlx(try_from = "i64")]
-    pub slot: u16,
-    pub arrival: i64,
 }

@@ -1,30 +1,35 @@
 //! Cast sessions in the database.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 use serde_json::value::RawValue;
 use sqlx::{FromRow, Row};
 
+use super::error::{Error, Result};
 use super::join_code::JoinCode;
-use super::rules::Rules;
-use super::session::{Activity, EndReason, Phase, Session};
+use super::room::Rules;
+use super::run::RunSpec;
+use super::session::{Activity, EndReason, Options, Phase, Session};
 use crate::clock::Timestamp;
-use crate::cluster::{NodeId, moved};
+use crate::cluster::NodeId;
 use crate::games::Tenant;
-use crate::http::ApiResult;
 use crate::ids::SessionId;
 use crate::store::{Db, DbRow, Transaction, as_json, decoded};
 use crate::webhooks::{Event, commit_with};
 
 impl FromRow<'_, DbRow> for Session {
     fn from_row(row: &DbRow) -> sqlx::Result<Self> {
+        let options: Options = decoded(serde_json::from_str(row.try_get("options")?))?;
+        let data = decoded(RawValue::from_string(row.try_get("session_data")?))?;
         Ok(Self {
             id: row.try_get("id")?,
             tenant: Tenant::from_row(row)?,
-            options: decoded(serde_json::from_str(row.try_get("options")?))?,
+            options: options.room,
             rules: decoded(serde_json::from_str(row.try_get("rules")?))?,
-            data: decoded(RawValue::from_string(row.try_get("session_data")?))?,
+            run: Arc::new(RunSpec { options: options.run, data }),
             phase: match row.try_get("end_reason")? {
                 Some(reason) => Phase::Ended(reason),
                 None => Phase::Live(row.try_get("join_code")?),
@@ -57,8 +62,8 @@ pub async fn insert(db: &Db, session: &mut Session, limit: i64) -> sqlx::Result<
         .bind(&session.tenant.game_id)
         .bind(session.tenant.environment)
         .bind(&code)
-        .bind(as_json(&session.options))
-        .bind(session.data.get())
+        .bind(as_json(&session.all_options()))
+        .bind(session.run.data.get())
         .bind(session.created_at)
         .bind(session.expires_at)
         .bind(as_json(&session.rules))
@@ -77,15 +82,15 @@ async fn add_to_count(
     tenant: &Tenant,
     more: i64,
 ) -> sqlx::Result<i64> {
-    let upsert =
-        "INSERT INTO live_counts AS old VALUES ($1, $2, $3) ON CONFLICT (game_id, environment)
+    let upsert = "INSERT INTO live_counts AS old (game_id, environment, sessions)
+         VALUES ($1, $2, $3) ON CONFLICT (game_id, environment)
                   DO UPDATE SET sessions = old.sessions + $3 RETURNING sessions";
     let upsert = sqlx::query_scalar(upsert).bind(&tenant.game_id).bind(tenant.environment);
     upsert.bind(more).fetch_one(&mut **transaction).await
 }
 
 /// Stores the session's rules and code. False if another session has the code.
-pub async fn amend(db: &Db, session: &Session, code: &JoinCode) -> ApiResult<bool> {
+pub async fn amend(db: &Db, session: &Session, code: &JoinCode) -> Result<bool> {
     let mut transaction = begin_at_home(db, session).await?;
     let update = "UPDATE cast_sessions SET join_code = $2, rules = $3 WHERE id = $1";
     let update = sqlx::query(update).bind(session.id).bind(code).bind(as_json(&session.rules));
@@ -97,12 +102,12 @@ pub async fn amend(db: &Db, session: &Session, code: &JoinCode) -> ApiResult<boo
 }
 
 /// Fails if the session has ended or has a new home, as when this node was cut off from the others.
-pub async fn begin_at_home(db: &Db, session: &Session) -> ApiResult<Transaction> {
+pub async fn begin_at_home(db: &Db, session: &Session) -> Result<Transaction> {
     let mut transaction = db.begin().await?;
     let lock = "UPDATE cast_sessions SET id = id WHERE id = $1 AND ended_at IS NULL AND (node = $2 OR $2 IS NULL)";
     let locked =
         sqlx::query(lock).bind(session.id).bind(session.home).execute(&mut *transaction).await?;
-    (locked.rows_affected() == 1).then_some(transaction).ok_or_else(moved)
+    (locked.rows_affected() == 1).then_some(transaction).ok_or(Error::Moved)
 }
 
 pub async fn load(db: &Db, id: SessionId) -> sqlx::Result<Option<Session>> {

@@ -9,7 +9,7 @@ use reqwest::header::LOCATION;
 use reqwest::redirect::Policy;
 use url::Url;
 
-use super::print_table;
+use super::table::print_table;
 use crate::chromecast::{Device, Sender, discover};
 use crate::config;
 

@@ -6,7 +6,7 @@ use axum::{Extension, Json};
 use rust_embed::RustEmbed;
 
 use super::party::{self, Party};
-use crate::cast::{Options, Rendering};
+use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::Settings;
 use crate::games::{Game, Origin};
 use crate::http::{BaseUrl, assets};
@@ -22,14 +22,18 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
     let server = Server::start(settings).await?;
     let home = party::home_url(&server);
     let options = Options {
-        game_url: home.page("/examples/party/tv.html").parse()?,
-        controller_url: Some(home.page("/examples/party/controller.html").parse()?),
-        max_players: 8,
-        first_player_hosts: true,
-        direct_path: true,
-        audience: true,
-        seat_grace: None,
-        rendering: Rendering::Local,
+        room: RoomOptions {
+            max_players: 8,
+            first_player_hosts: true,
+            audience: true,
+            seat_grace: None,
+        },
+        run: RunOptions {
+            game_url: home.page("/examples/party/tv.html").parse()?,
+            controller_url: Some(home.page("/examples/party/controller.html").parse()?),
+            direct_path: true,
+            rendering: Rendering::Local,
+        },
     };
     let party = Party::new(&server, "castbroker-demo", options).await?;
     party::print_invitation(&home.page("/demo"), &party.links(&home).await?);
@@ -38,7 +42,7 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
 
     let scene_url = server.local_url().page("/examples/scene/scene.html").parse()?;
     Game::register(&server.db, &party.tenant.game_id, Origin::of(&scene_url).as_slice()).await?;
-    server.streams.exempt(&scene_url);
+    server.streams.local.exempt(&scene_url);
     // A real game's server would check who is asking first.
     let (streams, tenant) = (server.streams.clone(), party.tenant.clone());
     let stream_token = async move || {
@@ -49,10 +53,9 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
     let scene = async |Extension(base): Extension<BaseUrl>| {
         Redirect::to(&base.page("/examples/scene/index.html"))
     };
-    let own = party
-        .routes("/demo")
+    let own = party::routes(party, "/demo")
         .route("/demo/scene", get(scene))
         .route("/demo/stream-token", post(stream_token))
         .route("/examples/{*path}", assets::folder::<Examples>());
-    super::serve(server, |routes| routes.merge(own)).await
+    super::serving::serve(server, |routes| routes.merge(own)).await
 }

@@ -10,7 +10,7 @@ use url::{Position, Url};
 
 use super::folder;
 use super::party::{self, Party};
-use crate::cast::{Options, Rendering};
+use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::Settings;
 use crate::dev::{Proxy, lanes};
 use crate::http::{self, BaseUrl, Site, assets};
@@ -58,14 +58,18 @@ impl Command {
 
         let proxied = |url: &Url| format!("{at_home}{}", &url[Position::BeforePath..]).parse();
         let options = Options {
-            game_url: proxied(&source)?,
-            controller_url: controller.as_ref().map(proxied).transpose()?,
-            max_players: self.max_players,
-            first_player_hosts: true,
-            direct_path: true,
-            audience: true,
-            seat_grace: None,
-            rendering: Rendering::Local,
+            room: RoomOptions {
+                max_players: self.max_players,
+                first_player_hosts: true,
+                audience: true,
+                seat_grace: None,
+            },
+            run: RunOptions {
+                game_url: proxied(&source)?,
+                controller_url: controller.as_ref().map(proxied).transpose()?,
+                direct_path: true,
+                rendering: Rendering::Local,
+            },
         };
         let party = Party::new(&server, "castbroker-dev", options).await?;
         party::print_invitation(&home.page("/dev/tv"), &party.links(&home).await?);
@@ -74,9 +78,9 @@ impl Command {
         let phones = controller.as_ref().map_or("the built-in controller", Url::path);
         println!("The TV shows {}, and phones get {phones}.\n", self.game);
 
-        let own = party.routes("/dev/tv").route("/dev", assets::page("dev.html"));
+        let own = party::routes(party, "/dev/tv").route("/dev", assets::page("dev.html"));
         let local = server.local_url();
-        super::serve(server, |routes| lanes::add(routes.merge(own), local)).await
+        super::serving::serve(server, |routes| lanes::add(routes.merge(own), local)).await
     }
 }
 

@@ -3,12 +3,12 @@
 use anyhow::ensure;
 use clap::{Args, Subcommand};
 
-use super::print_table;
+use super::table::print_table;
 use crate::config::Storage;
 use crate::games::{Environment, Game, Limits, Listing, Origin, Review};
-use crate::http::check_text;
 use crate::store::{self, Db};
 use crate::stream;
+use crate::validate::check_text;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -3,7 +3,7 @@
 use anyhow::Context;
 use clap::Subcommand;
 
-use super::print_table;
+use super::table::print_table;
 use crate::clock::Timestamp;
 use crate::config::Storage;
 use crate::games::{self, Environment, Game, Origin, Tenant, keys};

@@ -12,14 +12,14 @@ mod keys;
 mod party;
 mod play;
 mod renderer;
+mod serving;
+mod table;
 
 use std::io::Write;
 
-use axum::Router;
 use clap::{CommandFactory, Parser};
-use tokio::signal::unix::{SignalKind, signal};
-use tokio_util::sync::CancellationToken;
 
+use self::serving::{serve, stop_signal};
 use crate::config::{self, Settings, Streaming};
 use crate::logging;
 use crate::server::{self, Server};
@@ -100,38 +100,5 @@ pub async fn run() -> anyhow::Result<()> {
         }
         Command::Keys(command) => command.run().await,
         Command::Games(command) => command.run().await,
-    }
-}
-
-async fn serve(server: Server, extend: impl FnOnce(Router) -> Router) -> anyhow::Result<()> {
-    server.run(extend, stop_signal()?).await;
-    Ok(())
-}
-
-/// Cancelled by Ctrl-C or SIGTERM.
-fn stop_signal() -> std::io::Result<CancellationToken> {
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
-    let shutdown = CancellationToken::new();
-    let stop = shutdown.clone();
-    tokio::spawn(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-        tracing::info!("stopping");
-        stop.cancel();
-    });
-    Ok(shutdown)
-}
-
-/// Prints rows with their columns lined up.
-fn print_table<const COLUMNS: usize>(heading: [&str; COLUMNS], rows: Vec<[String; COLUMNS]>) {
-    let rows = [vec![heading.map(String::from)], rows].concat();
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    let widths: [usize; COLUMNS] = std::array::from_fn(width);
-    for row in &rows {
-        let cells = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
-        println!("{}", cells.collect::<String>().trim_end());
     }
 }

@@ -6,9 +6,10 @@ use serde_json::{Map, Value};
 
 use super::folder;
 use super::party::{self, Party};
-use crate::cast::{Options, Rendering};
+use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::{self, Settings};
-use crate::renderer::{Controls, machine};
+use crate::input::Controls;
+use crate::renderer::machine;
 use crate::server::Server;
 use crate::stream::{Fps, RenderOptions, Resolution, Zoom};
 
@@ -73,22 +74,26 @@ impl Command {
             Controls::try_from(Value::from(self.keys.clone())).map_err(anyhow::Error::msg)?;
 
         let server = Server::start(self.settings).await?;
-        server.streams.exempt(&game_url);
+        server.streams.local.exempt(&game_url);
         let options = Options {
-            game_url,
-            controller_url: None,
-            max_players: 8,
-            first_player_hosts: true,
-            direct_path: false,
-            audience: false,
-            seat_grace: None,
-            rendering: Rendering::Cloud { render_options, controls: Some(controls.clone()) },
+            room: RoomOptions {
+                max_players: 8,
+                first_player_hosts: true,
+                audience: false,
+                seat_grace: None,
+            },
+            run: RunOptions {
+                game_url,
+                controller_url: None,
+                direct_path: false,
+                rendering: Rendering::Cloud { render_options, controls: Some(controls.clone()) },
+            },
         };
         let party = Party::new(&server, "castbroker-play", options).await?;
         let home = party::home_url(&server);
         party::print_invitation(&home.page("/play"), &party.links(&home).await?);
         println!("{controls}Further players get these keys again, in turn.\n");
-        super::serve(server, |routes| routes.merge(party.routes("/play"))).await
+        super::serving::serve(server, |routes| routes.merge(party::routes(party, "/play"))).await
     }
 }
 

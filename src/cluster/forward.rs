@@ -15,35 +15,32 @@ use tokio::io::DuplexStream;
 use tokio_tungstenite::WebSocketStream;
 use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 
-use super::serving::{VIA, Via, Vouched};
-use super::{Cluster, NodeId, Speaker, Unanswered};
+use super::serving::{Elsewhere, VIA, VerifiedCaller, Via};
+use super::{Cluster, Dialer, Unreachable};
 use crate::http::{ApiError, ApiResult, MAX_BODY_BYTES, read_body};
 
 const MOST_TRIES: u32 = 8;
 const RETRY_STEP: Duration = Duration::from_millis(25);
-
-#[derive(Clone)]
-pub struct Elsewhere {
-    pub node: NodeId,
-    pub vouched: Option<Vouched>,
-}
 
 /// The session is not here after all, so the first node looks again.
 pub fn moved() -> ApiError {
     ApiError::new(StatusCode::MISDIRECTED_REQUEST, "moved", "the session is on another node")
 }
 
-impl ApiError {
-    pub fn has_moved(&self) -> bool {
-        self.status == StatusCode::MISDIRECTED_REQUEST.as_u16()
+impl From<Elsewhere> for ApiError {
+    fn from(elsewhere: Elsewhere) -> Self {
+        moved().with_extension(elsewhere)
     }
 }
 
-impl From<Elsewhere> for ApiError {
-    fn from(elsewhere: Elsewhere) -> Self {
-        let mut error = moved();
-        error.extensions.insert(elsewhere);
-        error
+impl From<Unreachable> for ApiError {
+    fn from(error: Unreachable) -> Self {
+        match error {
+            Unreachable::MixedVersions => Self::internal(),
+            _ => {
+                Self::unavailable("cluster_unavailable", error.to_string(), Duration::from_secs(1))
+            }
+        }
     }
 }
 
@@ -61,33 +58,33 @@ pub async fn forward(
         let mut response =
             next.clone().run(Request::from_parts(head.clone(), body.clone().into())).await;
         // Nothing has reached a node that cannot be dialled, so trying again doubles nothing.
-        if let Some(Elsewhere { node, vouched }) = response.extensions_mut().remove()
-            && let Ok(pipe) = cluster.dial(node, Speaker::Member).await
+        if let Some(Elsewhere { node, verified }) = response.extensions_mut().remove()
+            && let Ok(pipe) = cluster.pipes.dial(node, Dialer::Member).await
         {
             response =
-                replay(pipe, &head, body.clone(), vouched).await.or(Err(Unanswered::TooSlow))?;
+                replay(pipe, &head, body.clone(), verified).await.or(Err(Unreachable::NoAnswer))?;
         }
         if response.status() != StatusCode::MISDIRECTED_REQUEST {
             return Ok(response);
         }
         tokio::time::sleep(RETRY_STEP * tries).await;
     }
-    Err(Unanswered::TooSlow.into())
+    Err(Unreachable::NoAnswer.into())
 }
 
 async fn replay(
     pipe: DuplexStream,
     head: &Parts,
     body: Bytes,
-    vouched: Option<Vouched>,
+    verified: Option<VerifiedCaller>,
 ) -> hyper::Result<Response> {
     let (known, hides_credentials) =
-        (&head.extensions, vouched.as_ref().is_some_and(|it| !it.is_ticket));
+        (&head.extensions, verified.as_ref().is_some_and(|it| !it.is_ticket));
     let via = Via {
         client: known.get().copied(),
         base: known.get().cloned(),
         request_id: known.get().cloned(),
-        vouched,
+        verified,
     };
     let mut request = Request::new(Body::from(body));
     *request.method_mut() = head.method.clone();
@@ -114,15 +111,13 @@ async fn replay(
     Ok(response.map(Body::new))
 }
 
-impl Cluster {
-    pub async fn open_socket(
-        self: &Arc<Self>,
-        to: Elsewhere,
-        path: &str,
-    ) -> Option<WebSocketStream<DuplexStream>> {
-        let mut request = format!("ws://node{path}").into_client_request().ok()?;
-        request.headers_mut().insert(VIA, Via { vouched: to.vouched, ..Via::default() }.header());
-        let pipe = self.dial(to.node, Speaker::Member).await.ok()?;
-        Some(tokio_tungstenite::client_async(request, pipe).await.ok()?.0)
-    }
+pub async fn open_socket(
+    cluster: &Cluster,
+    to: Elsewhere,
+    path: &str,
+) -> Option<WebSocketStream<DuplexStream>> {
+    let mut request = format!("ws://node{path}").into_client_request().ok()?;
+    request.headers_mut().insert(VIA, Via { verified: to.verified, ..Via::default() }.header());
+    let pipe = cluster.pipes.dial(to.node, Dialer::Member).await.ok()?;
+    Some(tokio_tungstenite::client_async(request, pipe).await.ok()?.0)
 }

@@ -1,7 +1,5 @@
 //! Serves the requests that come by pipe, and reads what their first node knew of them.
 
-use std::sync::Arc;
-
 use axum::Router;
 use axum::extract::Request;
 use axum::http::{HeaderValue, Uri};
@@ -11,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::{Cluster, Speaker};
+use super::{Cluster, Dialer, NodeId};
 use crate::http::{self, BaseUrl, Client, RequestId};
 use crate::store::as_json;
 
@@ -20,10 +18,17 @@ pub(super) const VIA: &str = "x-castbroker-via";
 
 /// What the first node found the caller to be. A worker holds no secret to find that out with.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Vouched {
+pub struct VerifiedCaller {
     pub grant: serde_json::Value,
     /// The credential is that machine's to see. A key, or a user's token, is not.
     pub is_ticket: bool,
+}
+
+/// Where a request must be served instead.
+#[derive(Clone)]
+pub struct Elsewhere {
+    pub node: NodeId,
+    pub verified: Option<VerifiedCaller>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -31,7 +36,7 @@ pub(super) struct Via {
     pub client: Option<Client>,
     pub base: Option<BaseUrl>,
     pub request_id: Option<RequestId>,
-    pub vouched: Option<Vouched>,
+    pub verified: Option<VerifiedCaller>,
 }
 
 impl Via {
@@ -40,26 +45,20 @@ impl Via {
     }
 }
 
-impl Cluster {
-    /// Serves what other machines replay. The tracker has the requests under way.
-    pub async fn serve(
-        self: &Arc<Self>,
-        routes: Router,
-        shutdown: CancellationToken,
-    ) -> TaskTracker {
-        let under_way = TaskTracker::new();
-        let tracker = under_way.clone();
-        let accept = move |pipe, speaker| {
-            let locate = match speaker {
-                Speaker::Member => locate,
-                Speaker::Renderer => confine,
-            };
-            let (routes, shutdown) = (routes.clone(), shutdown.clone());
-            tracker.spawn(async move { http::converse(pipe, &routes, locate, shutdown).await });
+/// Serves what other machines replay. The tracker has the requests under way.
+pub async fn serve(cluster: &Cluster, routes: Router, shutdown: CancellationToken) -> TaskTracker {
+    let under_way = TaskTracker::new();
+    let tracker = under_way.clone();
+    let accept = move |pipe, dialer| {
+        let locate = match dialer {
+            Dialer::Member => locate,
+            Dialer::Renderer => confine,
         };
-        self.accept_pipes(accept).await;
-        under_way
-    }
+        let (routes, shutdown) = (routes.clone(), shutdown.clone());
+        tracker.spawn(async move { http::serve_connection(pipe, &routes, locate, shutdown).await });
+    };
+    cluster.pipes.accept(accept).await;
+    under_way
 }
 
 /// A renderer may open a cast socket, for which it needs a token, and do nothing else.
@@ -77,6 +76,6 @@ fn locate(request: &mut Request<Incoming>) {
     via.client.map(|client| known.insert(client));
     via.base.clone().map(|base| known.insert(base));
     via.request_id.clone().map(|id| known.insert(id));
-    via.vouched.clone().map(|vouched| known.insert(vouched));
+    via.verified.clone().map(|verified| known.insert(verified));
     known.insert(via);
 }

@@ -8,7 +8,7 @@ use lettre::message::Mailbox;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Secret;
+use super::values::Secret;
 
 #[derive(Args, Debug)]
 pub struct Accounts {

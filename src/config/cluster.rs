@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::Secret;
+use super::values::Secret;
 use crate::http::BaseUrl;
 
 #[derive(Args, Debug)]

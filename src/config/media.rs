@@ -6,12 +6,12 @@ use clap::{Args, ValueEnum, value_parser};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Secret;
+use super::values::Secret;
 
 #[derive(Args, Debug)]
 pub struct Media {
     /// Where to take media, by UDP and TCP [default: the same as --listen]
-    #[arg(long, value_name = "ADDR", value_parser = super::address)]
+    #[arg(long, value_name = "ADDR", value_parser = super::values::address)]
     pub media_listen: Option<SocketAddr>,
 
     /// An address that leads to the media port through one-to-one NAT, as in clouds and containers

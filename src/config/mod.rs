@@ -7,6 +7,7 @@ mod media;
 mod push;
 mod sources;
 mod tls;
+mod values;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -24,7 +25,9 @@ pub use media::{Codec, IceServer, Media};
 pub use push::Push;
 pub use sources::{parse, with_sources};
 pub use tls::Tls;
+pub use values::{Secret, duration};
 
+use self::values::{address, network};
 use crate::http::BaseUrl;
 use crate::logging;
 
@@ -225,42 +228,4 @@ impl Streaming {
 pub fn cores() -> u32 {
     static CORES: OnceLock<u32> = OnceLock::new();
     *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, |it| it.get() as u32))
-}
-
-/// A setting that no log or debug print shows.
-#[derive(Clone)]
-pub struct Secret(String);
-
-impl Secret {
-    pub fn expose(&self) -> &str {
-        &self.0
-    }
-}
-
-impl From<String> for Secret {
-    fn from(text: String) -> Self {
-        Self(text)
-    }
-}
-
-impl std::fmt::Debug for Secret {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("(secret)")
-    }
-}
-
-fn address(text: &str) -> Result<SocketAddr, &'static str> {
-    text.parse().or(Err("expected an IP address and a port, such as 0.0.0.0:8080 or [::1]:8080"))
-}
-
-pub fn duration(text: &str) -> Result<Duration, &'static str> {
-    // Browsers are told some of these, and their timers stop at 24 days.
-    let sane = Duration::from_millis(10)..=Duration::from_secs(21 * 24 * 3600);
-    let parsed = humantime::parse_duration(text).ok().filter(|time| sane.contains(time));
-    parsed.ok_or("expected a time with its unit, from 10ms to 21d, such as 90s or 2h")
-}
-
-fn network(text: &str) -> Result<IpNet, &'static str> {
-    let single = || text.parse::<std::net::IpAddr>().map(IpNet::from);
-    text.parse().or_else(|_| single()).or(Err("expected an address, or a range such as 10.0.0.0/8"))
 }

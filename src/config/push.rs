@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::{Secret, duration};
+use super::values::{Secret, duration};
 use crate::http::BaseUrl;
 
 #[derive(Args, Debug)]

@@ -3,10 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Origin;
+use super::{Error, Origin};
 use crate::clock::Timestamp;
 use crate::config::Email;
-use crate::http::{ApiError, ApiResult};
 use crate::store::{Db, stored_as_text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -67,7 +66,8 @@ impl Listing {
         let created = created.bind(&self.game_id).bind(self.changed_at).execute(&mut *transaction);
         let save = match created.await?.rows_affected() {
             1 => {
-                "INSERT INTO listings VALUES ($1, $2, $3, $4, $5, $6, 'testing', 'testing', NULL, $7)"
+                "INSERT INTO listings (game_id, origin, owner_id, contact, version, features, review, announced, note, changed_at)
+                 VALUES ($1, $2, $3, $4, $5, $6, 'testing', 'testing', NULL, $7)"
             }
             _ => {
                 "UPDATE listings SET owner_id = $3, contact = $4, version = $5, features = $6,
@@ -89,8 +89,13 @@ impl Listing {
     }
 
     /// A developer submits, and then the operator approves or rejects.
-    pub async fn advance(db: &Db, game_id: &str, to: Review, note: Option<&str>) -> ApiResult<()> {
-        let refuse = |message| Err(ApiError::conflict("wrong_review_state", message));
+    pub async fn advance(
+        db: &Db,
+        game_id: &str,
+        to: Review,
+        note: Option<&str>,
+    ) -> Result<(), Error> {
+        let refuse = |message| Err(Error::WrongReviewState(message));
         let Some(Self { review: from, .. }) = Self::load(db, game_id).await? else {
             return refuse(format!("{game_id} did not come through the portal, so has no review"));
         };

@@ -1,9 +1,14 @@
 //! A game's stored record.
 
-use super::{Environment, Origin};
+use url::Url;
+
+use super::{Environment, Error, Origin};
 use crate::clock::Timestamp;
-use crate::http::{ApiError, ApiResult};
 use crate::store::Db;
+use crate::text;
+use crate::validate::Invalid;
+
+const MAX_URL_BYTES: usize = 4096;
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Game {
@@ -66,16 +71,31 @@ impl Game {
         }
     }
 
+    /// Parses a request's `field` as a URL, which must be on one of this game's origins.
+    pub fn own_url(&self, field: &'static str, text: &str) -> Result<Url, Error> {
+        let url = Url::parse(text).ok().filter(|url| url.as_str().len() <= MAX_URL_BYTES);
+        let (origin, url) = url.and_then(|url| Some((Origin::of(&url)?, url))).ok_or_else(|| {
+            Invalid::Value(format!(
+                "{field} must be a full http or https URL of at most {MAX_URL_BYTES} bytes, not {:?}",
+                text::excerpt(text)
+            ))
+        })?;
+        if !self.origins.contains(&origin) {
+            return Err(Error::ForeignOrigin { field, origin, game: self.id.clone() });
+        }
+        Ok(url)
+    }
+
     /// Creates the game if it is new, and adds the origins to it.
-    pub async fn register(db: &Db, id: &str, origins: &[Origin]) -> ApiResult<()> {
+    pub async fn register(db: &Db, id: &str, origins: &[Origin]) -> Result<(), Error> {
         sqlx::query("INSERT INTO games (id, created_at) VALUES ($1, $2) ON CONFLICT DO NOTHING")
             .bind(id)
             .bind(Timestamp::now())
             .execute(db)
             .await?;
         for origin in origins {
-            let insert =
-                "INSERT INTO game_origins SELECT id, $2, user_streams FROM games WHERE id = $1
+            let insert = "INSERT INTO game_origins (game_id, origin, user_streams)
+                 SELECT id, $2, user_streams FROM games WHERE id = $1
                           ON CONFLICT (game_id, origin) DO NOTHING";
             sqlx::query(insert).bind(id).bind(origin).execute(db).await.map_err(explain_clash)?;
         }
@@ -110,7 +130,7 @@ impl Game {
         sqlx::query_scalar(select).bind(origin).fetch_optional(db).await
     }
 
-    pub async fn set_user_streams(&self, db: &Db, is_allowed: bool) -> ApiResult<()> {
+    pub async fn set_user_streams(&self, db: &Db, is_allowed: bool) -> Result<(), Error> {
         let mut transaction = db.begin().await?;
         for update in [
             "UPDATE games SET user_streams = $2 WHERE id = $1",
@@ -145,12 +165,9 @@ impl Game {
     }
 }
 
-fn explain_clash(error: sqlx::Error) -> ApiError {
+fn explain_clash(error: sqlx::Error) -> Error {
     match error.as_database_error() {
-        Some(error) if error.is_unique_violation() => ApiError::conflict(
-            "origin_taken",
-            "another game lets users stream from the same origin, and only one game may",
-        ),
+        Some(error) if error.is_unique_violation() => Error::OriginTaken,
         _ => error.into(),
     }
 }

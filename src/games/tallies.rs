@@ -64,7 +64,8 @@ pub async fn save(db: &Db) -> sqlx::Result<()> {
     let taken = std::mem::take(&mut *unsaved());
     for ((tenant, tally), amount) in taken {
         if outcome.is_ok() {
-            let upsert = "INSERT INTO tallies AS old VALUES ($1, $2, $3, $4, $5)
+            let upsert = "INSERT INTO tallies AS old (game_id, environment, hour_at, name, amount)
+                          VALUES ($1, $2, $3, $4, $5)
                           ON CONFLICT (game_id, environment, hour_at, name)
                           DO UPDATE SET amount = old.amount + $5";
             let upsert = sqlx::query(upsert).bind(&tenant.game_id).bind(tenant.environment);

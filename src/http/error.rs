@@ -1,32 +1,43 @@
-//! The one shape of every failure.
+//! The one shape of every failed request. Features have errors of their own, which their routes turn into this.
 
-use std::borrow::Cow;
 use std::time::Duration;
 
 use axum::Json;
 use axum::http::{Extensions, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use serde::{Deserialize, Serialize};
 use serde_json::json;
+
+use crate::rate::Limited;
+use crate::store::StoreError;
+use crate::validate::Invalid;
 
 pub type ApiResult<T> = Result<T, ApiError>;
 
 /// A failure whose message names the cause and the cure.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub struct ApiError {
-    pub status: u16,
-    pub code: Cow<'static, str>,
-    pub message: String,
+    status: StatusCode,
+    code: &'static str,
+    message: String,
     retry_after: Option<Duration>,
     /// For the layers that the response passes through.
-    #[serde(skip)]
-    pub extensions: Extensions,
+    extensions: Extensions,
 }
 
 impl ApiError {
     pub fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
-        let (status, code, message) = (status.as_u16(), code.into(), message.into());
-        Self { status, code, message, retry_after: None, extensions: Extensions::new() }
+        Self {
+            status,
+            code,
+            message: message.into(),
+            retry_after: None,
+            extensions: Extensions::new(),
+        }
+    }
+
+    pub fn with_extension(mut self, extension: impl Clone + Send + Sync + 'static) -> Self {
+        self.extensions.insert(extension);
+        self
     }
 
     pub fn invalid_body(message: impl Into<String>) -> Self {
@@ -34,7 +45,7 @@ impl ApiError {
     }
 
     pub fn missing(field: &str) -> Self {
-        let message = format!("{field} is required; add it to the body");
+        let message = Invalid::Missing(field.into()).to_string();
         Self::new(StatusCode::BAD_REQUEST, "missing_fields", message)
     }
 
@@ -106,22 +117,44 @@ impl std::fmt::Display for ApiError {
 
 impl std::error::Error for ApiError {}
 
+impl From<StoreError> for ApiError {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::NulInText => Self::invalid_body(error.to_string()),
+            StoreError::Unavailable => {
+                Self::unavailable("store_unavailable", error.to_string(), Duration::from_secs(2))
+            }
+        }
+    }
+}
+
 impl From<sqlx::Error> for ApiError {
     fn from(error: sqlx::Error) -> Self {
-        // PostgreSQL's text cannot hold one.
-        if error.as_database_error().is_some_and(|it| it.code().as_deref() == Some("22021")) {
-            return Self::invalid_body("the request holds a NUL character; remove it");
+        StoreError::from(error).into()
+    }
+}
+
+impl From<Invalid> for ApiError {
+    fn from(invalid: Invalid) -> Self {
+        match invalid {
+            Invalid::Missing(field) => Self::missing(&field),
+            Invalid::Value(message) => Self::invalid_body(message),
+            Invalid::TooLarge(message) => Self::too_large(message),
         }
-        tracing::error!(%error, "a database query failed");
-        let message = "the broker's database is unavailable; try again shortly";
-        Self::unavailable("store_unavailable", message, Duration::from_secs(2))
+    }
+}
+
+impl From<Limited> for ApiError {
+    fn from(limited: Limited) -> Self {
+        Self::too_many("rate_limited", limited.to_string(), limited.wait)
     }
 }
 
 impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
-        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let error = json!({ "code": self.code, "message": self.message, "status": self.status });
+        let status = self.status;
+        let error =
+            json!({ "code": self.code, "message": self.message, "status": status.as_u16() });
         let mut response =
             (status, self.extensions, Json(json!({ "error": error }))).into_response();
         let headers = response.headers_mut();

@@ -15,8 +15,8 @@ use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::conversation::HEADER_TIMEOUT;
-use super::{BaseUrl, Site, converse};
+use super::connection::HEADER_TIMEOUT;
+use super::{BaseUrl, Site, serve_connection};
 
 /// What an upgraded connection downcasts to, unless it is TLS.
 pub type Stream = TokioIo<TcpStream>;
@@ -24,7 +24,7 @@ pub type Stream = TokioIo<TcpStream>;
 const MAX_CONNECTIONS: usize = 16_384;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
 /// At shutdown, how long a connection that was just made has to begin its request.
-const LAST_CALL: Duration = Duration::from_millis(250);
+const SHUTDOWN_GRACE: Duration = Duration::from_millis(250);
 /// The length of a STUN request starts with this, and no HTTP request does.
 const ICE: u8 = 0;
 const TLS_HANDSHAKE: u8 = 22;
@@ -54,7 +54,7 @@ pub async fn serve(listener: TcpListener, site: Site, routes: Router, shutdown: 
     let admit = |stream, peer, place| {
         let (site, routes, shutdown) = (site.clone(), routes.clone(), shutdown.clone());
         connections.spawn(async move {
-            greet(stream, peer, &site, &routes, shutdown).await;
+            dispatch(stream, peer, &site, &routes, shutdown).await;
             drop(place);
         });
     };
@@ -91,7 +91,7 @@ pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
     }
 }
 
-async fn greet(
+async fn dispatch(
     stream: TcpStream,
     peer: SocketAddr,
     site: &Site,
@@ -101,7 +101,7 @@ async fn greet(
     let mut first = [0];
     let last_call = async {
         shutdown.cancelled().await;
-        tokio::time::sleep(LAST_CALL).await;
+        tokio::time::sleep(SHUTDOWN_GRACE).await;
     };
     let has_begun = tokio::select! {
         peeked = timeout(HEADER_TIMEOUT, stream.peek(&mut first)) => matches!(peeked, Ok(Ok(1))),
@@ -117,8 +117,13 @@ async fn greet(
         ([ICE], Some(adopt), _) => adopt(stream),
         ([TLS_HANDSHAKE], _, Some(tls)) => {
             if let Ok(Some(stream)) = timeout(HEADER_TIMEOUT, tls.accept(stream)).await {
-                converse(stream, routes, |request| site.locate(request, peer, true), shutdown)
-                    .await;
+                serve_connection(
+                    stream,
+                    routes,
+                    |request| site.locate(request, peer, true),
+                    shutdown,
+                )
+                .await;
             }
         }
         // Renderers and health checks on this machine may go without TLS.
@@ -127,8 +132,12 @@ async fn greet(
                 Redirect::permanent(&base.page(uri.path_and_query().map_or("/", |it| it.as_str())))
             };
             let routes = Router::new().fallback(to_https);
-            converse(stream, &routes, |request| site.locate(request, peer, true), shutdown).await;
+            serve_connection(stream, &routes, |request| site.locate(request, peer, true), shutdown)
+                .await;
         }
-        _ => converse(stream, routes, |request| site.locate(request, peer, false), shutdown).await,
+        _ => {
+            serve_connection(stream, routes, |request| site.locate(request, peer, false), shutdown)
+                .await
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 mod api;
 pub mod assets;
-mod conversation;
+mod connection;
 mod describe;
 mod error;
 mod guard;
@@ -10,17 +10,19 @@ mod json;
 mod listener;
 mod openapi;
 mod outbound;
+mod path;
 mod site;
 mod tls;
 
 pub use api::Api;
-pub use conversation::{RequestId, Stopping, converse};
+pub use connection::{RequestId, Stopping, serve_connection};
 pub use describe::{Described, needs, takes_json, upgrades};
 pub use error::{ApiError, ApiResult, Verbatim};
 pub use guard::{Endpoint, Guard, Refusal};
-pub use json::{JsonBody, MAX_BODY_BYTES, Success, check_size, check_text, parse_json, read_body};
+pub use json::{JsonBody, MAX_BODY_BYTES, Success, read_body};
 pub use listener::{Stream, accept, bind, serve};
 pub use openapi::with_description;
 pub use outbound::{Answer, Outbound};
+pub use path::MaybeId;
 pub use site::{BaseUrl, Client, OwnSite, Site};
 pub use tls::Tls;

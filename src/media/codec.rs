@@ -14,19 +14,6 @@ impl Codec {
         }
     }
 
-    /// Whether a description lists it.
-    pub fn is_in(self, sdp: &str) -> bool {
-        self.payload_types(sdp).next().is_some()
-    }
-
-    fn payload_types(self, sdp: &str) -> impl Iterator<Item = u8> {
-        let maps = sdp.lines().filter_map(|line| line.strip_prefix("a=rtpmap:")?.split_once(' '));
-        let is_it = move |format: &str| {
-            format.split('/').next().is_some_and(|it| it.eq_ignore_ascii_case(self.name()))
-        };
-        maps.filter(move |(_, format)| is_it(format)).filter_map(|(number, _)| number.parse().ok())
-    }
-
     pub(super) fn kind(self) -> RtpCodecKind {
         if self == Self::Opus { RtpCodecKind::Audio } else { RtpCodecKind::Video }
     }

@@ -8,7 +8,6 @@ use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, ensure};
 use rtc::interceptor::Registry;
 use rtc::peer_connection::configuration::media_engine::MediaEngine;
 use rtc::peer_connection::configuration::setting_engine::{
@@ -25,21 +24,22 @@ use rtc::shared::{TaggedBytesMut, TransportContext, TransportProtocol};
 
 use super::path::{Arrival, Path};
 use super::port::{Claim, Port};
+use super::sdp::Description;
 use super::stun;
+use crate::ids::{PeerId, new_peer_id};
 use crate::random;
 
 /// All that `rtc` knows of our end. Peers are given the port's real candidates instead.
-const STAND_IN: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 9));
+const PLACEHOLDER: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 9));
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(20);
 /// Browsers check their path every 2.5 to 5 seconds.
 const QUIET: Duration = Duration::from_secs(8);
 /// When consent to send expires, by RFC 7675.
 const GONE: Duration = Duration::from_secs(30);
 const MAX_PATHS: usize = 16;
-const MAX_MEDIA_SECTIONS: usize = 8;
 const MAX_MESSAGE_BYTES: u32 = 64 * 1024;
 
-pub enum Happening {
+pub enum ConnectionEvent {
     Connected(bool),
     Track(RTCTrackEventInit),
     Message(RTCMessage),
@@ -49,6 +49,8 @@ pub struct Connection {
     pub peer: RTCPeerConnection,
     /// Since it was last taken.
     pub bytes_sent: usize,
+    /// For the log.
+    id: PeerId,
     claim: Claim,
     /// The one that last brought media comes first.
     paths: VecDeque<Path>,
@@ -57,11 +59,6 @@ pub struct Connection {
     heard_at: Instant,
     is_secured: bool,
     is_connected: bool,
-}
-
-/// The value of a description's first `a=name:` line.
-pub fn attribute<'a>(sdp: &'a str, name: &str) -> Option<&'a str> {
-    sdp.lines().find_map(|line| line.strip_prefix("a=")?.strip_prefix(name)?.strip_prefix(':'))
 }
 
 impl Connection {
@@ -87,9 +84,12 @@ impl Connection {
             .with_interceptor_registry(interceptors)
             .build(now)?;
         let candidate =
-            format!("candidate:1 1 udp 1 {} {} typ host", STAND_IN.ip(), STAND_IN.port());
+            format!("candidate:1 1 udp 1 {} {} typ host", PLACEHOLDER.ip(), PLACEHOLDER.port());
         peer.add_local_candidate(RTCIceCandidateInit { candidate, ..Default::default() })?;
+        let id = new_peer_id();
+        tracing::debug!(connection = id, "a media connection waits to be reached");
         Ok(Self {
+            id,
             peer,
             bytes_sent: 0,
             claim: port.claim(username, password),
@@ -107,17 +107,20 @@ impl Connection {
         self.describe(offer, candidates)
     }
 
-    pub fn answer(&mut self, offer: &str, candidates: &[String]) -> anyhow::Result<String> {
-        self.peer
-            .set_remote_description(Instant::now(), RTCSessionDescription::offer(tidy(offer)?)?)?;
+    /// A peer's own candidates are of no use to an agent that only answers.
+    pub fn answer(&mut self, offer: Description, candidates: &[String]) -> anyhow::Result<String> {
+        self.peer.set_remote_description(
+            Instant::now(),
+            RTCSessionDescription::offer(offer.without_candidates().to_sdp())?,
+        )?;
         let answer = self.peer.create_answer(None)?;
         self.describe(answer, candidates)
     }
 
-    pub fn accept(&mut self, answer: &str) -> anyhow::Result<()> {
+    pub fn accept(&mut self, answer: Description) -> anyhow::Result<()> {
         Ok(self.peer.set_remote_description(
             Instant::now(),
-            RTCSessionDescription::answer(tidy(answer)?)?,
+            RTCSessionDescription::answer(answer.without_candidates().to_sdp())?,
         )?)
     }
 
@@ -126,18 +129,9 @@ impl Connection {
         own: RTCSessionDescription,
         candidates: &[String],
     ) -> anyhow::Result<String> {
-        let mut lines: Vec<String> = without_candidates(&own.sdp).map(String::from).collect();
-        // Everything is bundled on the first section that is in use.
-        let section =
-            lines.iter().position(|it| it.starts_with("m=") && it.split(' ').nth(1) != Some("0"));
-        let section = section.context("no section has a codec that the stream has")?;
-        let end = lines[section + 1..].iter().position(|it| it.starts_with("m="));
-        let end = end.map_or(lines.len(), |length| section + 1 + length);
-        let added =
-            candidates.iter().map(|it| format!("a={it}")).chain(["a=end-of-candidates".into()]);
-        lines.splice(end..end, added);
+        let sdp = Description::parse(&own.sdp)?.with_candidates(candidates)?.to_sdp();
         self.peer.set_local_description(Instant::now(), own)?;
-        Ok(lines.join("\r\n") + "\r\n")
+        Ok(sdp)
     }
 
     pub fn is_connected(&self) -> bool {
@@ -145,7 +139,7 @@ impl Connection {
     }
 
     /// Sends what is waiting, and waits for something to happen. `None` once it is over. Safe to cancel.
-    pub async fn next(&mut self) -> Option<Happening> {
+    pub async fn next(&mut self) -> Option<ConnectionEvent> {
         loop {
             let now = Instant::now();
             if self.peer.poll_timeout().is_some_and(|due| due <= now) {
@@ -160,7 +154,7 @@ impl Connection {
                         State::Failed | State::Closed,
                     ) => return None,
                     RTCPeerConnectionEvent::OnTrack(RTCTrackEvent::OnOpen(track)) => {
-                        return Some(Happening::Track(track));
+                        return Some(ConnectionEvent::Track(track));
                     }
                     _ => {}
                 }
@@ -168,10 +162,13 @@ impl Connection {
             self.flush();
             if self.is_connected != (self.is_secured && now < self.heard_at + QUIET) {
                 self.is_connected = !self.is_connected;
-                return Some(Happening::Connected(self.is_connected));
+                let state = if self.is_connected { "is up" } else { "has gone quiet" };
+                let peer = self.paths.front().map(|path| path.id.peer);
+                tracing::debug!(connection = self.id, ?peer, "a media connection {state}");
+                return Some(ConnectionEvent::Connected(self.is_connected));
             }
             if let Some(tagged) = self.peer.poll_read() {
-                return Some(Happening::Message(tagged.message));
+                return Some(ConnectionEvent::Message(tagged.message));
             }
             (now < self.deadline).then_some(())?;
             let soonest = now + Duration::from_millis(1);
@@ -203,7 +200,7 @@ impl Connection {
             self.deadline = now + GONE;
         }
         let transport = TransportContext {
-            local_addr: STAND_IN,
+            local_addr: PLACEHOLDER,
             peer_addr,
             ecn: None,
             transport_protocol: TransportProtocol::UDP,
@@ -230,24 +227,9 @@ impl Connection {
 impl Drop for Connection {
     /// Tells the peer, which would otherwise wait for a timeout.
     fn drop(&mut self) {
+        tracing::debug!(connection = self.id, self.is_secured, "a media connection has closed");
         if self.peer.close().is_ok() {
             self.flush();
         }
     }
-}
-
-fn without_candidates(sdp: &str) -> impl Iterator<Item = &str> {
-    sdp.lines().filter(|it| {
-        !(it.is_empty() || it.starts_with("a=candidate:") || *it == "a=end-of-candidates")
-    })
-}
-
-/// A peer's own candidates are of no use to an agent that only answers.
-fn tidy(sdp: &str) -> anyhow::Result<String> {
-    let sections = sdp.lines().filter(|line| line.starts_with("m=")).count();
-    ensure!(
-        (1..=MAX_MEDIA_SECTIONS).contains(&sections),
-        "it must have 1 to {MAX_MEDIA_SECTIONS} media sections"
-    );
-    Ok(without_candidates(sdp).flat_map(|line| [line, "\r\n"]).collect())
 }

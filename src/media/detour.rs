@@ -11,9 +11,9 @@ use std::sync::Arc;
 use tokio::net::UdpSocket;
 use tokio_util::task::AbortOnDropHandle;
 
-use super::connection::attribute;
 use super::path::{Path, PathId};
 use super::port::{Claim, MAX_PACKET_BYTES, Port};
+use super::sdp::{Candidate, Description};
 
 const MAX_LEGS: usize = 16;
 
@@ -30,18 +30,14 @@ struct Leg {
 impl Detour {
     /// `offer` and `candidates` are the renderer's.
     pub fn open(port: &Arc<Port>, offer: &str, candidates: &[String]) -> Option<Self> {
-        let own_sockets = candidates.iter().filter_map(|candidate| {
-            match candidate.split(' ').collect::<Vec<_>>()[..] {
-                [_, _, "udp", _, host, port, "typ", "host", ..] => {
-                    Some(SocketAddr::new(host.parse().ok()?, port.parse().ok()?))
-                }
-                _ => None,
-            }
-        });
+        let candidates = candidates.iter().filter_map(|it| Candidate::parse(it));
+        let own_sockets = candidates.filter(|it| it.is_host_udp).map(|it| it.address);
         // Chromium closes its loopback socket once it has tried to reach another machine from it.
         let renderer = own_sockets.min_by_key(|it| (it.ip().is_loopback(), it.is_ipv6()))?;
+        let offer = Description::parse(offer).ok()?;
+        tracing::debug!(%renderer, "a direct connection is offered the detour");
         let claim =
-            port.claim(attribute(offer, "ice-ufrag")?.into(), attribute(offer, "ice-pwd")?.into());
+            port.claim(offer.attribute("ice-ufrag")?.into(), offer.attribute("ice-pwd")?.into());
         Some(Self(AbortOnDropHandle::new(tokio::spawn(carry(claim, renderer)))))
     }
 }

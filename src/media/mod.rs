@@ -1,24 +1,25 @@
 //! The broker's own WebRTC, on one port.
 //!
-//! A [`Feed`] brings a stream's packets into its [`Hub`], and an [`Outlet`] takes them to each viewer.
-//! A [`Detour`] carries a direct connection that finds no way of its own.
+//! An [`Ingest`] brings a source's encoded picture and sound into a [`Hub`], and a [`Sink`] takes
+//! them to each viewer. A [`Detour`] carries a direct connection that finds no way of its own.
 
 mod codec;
 mod connection;
 mod detour;
-mod feed;
 mod hub;
 pub mod ice_servers;
-mod outlet;
+mod ingest;
 mod path;
 mod port;
 mod rtcp;
+pub mod sdp;
+mod sink;
 mod stun;
 mod tcp;
 
 pub use codec::Codec;
 pub use detour::Detour;
-pub use feed::Feed;
 pub use hub::{Hub, Totals};
-pub use outlet::{Outlet, OutletEvent};
+pub use ingest::Ingest;
 pub use port::Port;
+pub use sink::{Sink, SinkEvent, Sinks, WebRtcSinks};

@@ -20,7 +20,8 @@ impl Claim {
     /// The same claim again, if the user has one on this origin.
     pub async fn make(db: &Db, user_id: &str, origin: &Origin) -> sqlx::Result<Self> {
         sqlx::query_as(
-            "INSERT INTO domain_claims VALUES ($1, $2, $3, $4, $5)
+            "INSERT INTO domain_claims (id, user_id, origin, token, created_at)
+             VALUES ($1, $2, $3, $4, $5)
              ON CONFLICT (user_id, origin) DO UPDATE SET created_at = $5 RETURNING *",
         )
         .bind(random::id())

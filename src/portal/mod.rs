@@ -2,7 +2,7 @@
 
 mod association;
 mod claims;
-mod letters;
+mod mail;
 mod routes;
 
 use std::sync::Arc;

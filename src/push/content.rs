@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use url::Url;
 
 use crate::clock::Timestamp;
-use crate::http::{ApiError, ApiResult, check_text};
+use crate::validate::{Invalid, check_text};
 
 pub const MAX_TOPIC_BYTES: usize = 128;
 
@@ -25,12 +25,12 @@ pub struct Content {
 }
 
 impl Content {
-    pub fn check(&self) -> ApiResult<()> {
+    pub fn check(&self) -> Result<(), Invalid> {
         check_text("notification.type", &self.r#type, MAX_TOPIC_BYTES)?;
         let runs_code = |url: Url| ["javascript", "data", "file", "blob"].contains(&url.scheme());
         if self.deep_link.as_deref().and_then(|link| Url::parse(link).ok()).is_some_and(runs_code) {
             let message = "notification.deepLink must lead to a page or an app";
-            return Err(ApiError::invalid_body(message));
+            return Err(Invalid::value(message));
         }
         Ok(())
     }

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::devices::{Device, Platform};
+use super::devices::Device;
+use super::platform::Platform;
 use crate::clock::Timestamp;
 use crate::random;
 use crate::store::{Db, Transaction, stored_as_text};

@@ -1,25 +1,15 @@
 //! The devices that users have registered.
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use sqlx::{FromRow, Row};
 
-use super::providers::Provider;
+use super::error::Error;
+use super::platform::{Platform, Provider};
 use crate::clock::Timestamp;
-use crate::http::{ApiError, ApiResult};
-use crate::store::{Db, DbRow, Transaction, as_json, decoded, digest, stored_as_text};
+use crate::store::{Db, DbRow, Transaction, as_json, decoded, digest};
 
 const MAX_DEVICES_A_USER: i64 = 256;
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Platform {
-    Ios,
-    Android,
-    Web,
-}
-
-stored_as_text!(Platform);
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -61,7 +51,7 @@ impl Device {
     }
 
     /// Returns its id, which is the old one if this user has registered the `address` before.
-    pub async fn register(&self, db: &Db, address: &str) -> ApiResult<String> {
+    pub async fn register(&self, db: &Db, address: &str) -> Result<String, Error> {
         let (mut transaction, address) = (db.begin().await?, digest(address));
         // A device that has changed hands gets nothing that was meant for its last user.
         let disown = sqlx::query("DELETE FROM devices WHERE sha256 = $1 AND user_id <> $2");
@@ -69,11 +59,11 @@ impl Device {
         let count = "SELECT COUNT(*) FROM devices WHERE sha256 <> $1 AND user_id = $2";
         let count = sqlx::query_scalar(count).bind(&address).bind(&self.user_id);
         if MAX_DEVICES_A_USER <= count.fetch_one(&mut *transaction).await? {
-            let message = format!("a user has at most {MAX_DEVICES_A_USER} devices; remove one");
-            return Err(ApiError::conflict("too_many_devices", message));
+            return Err(Error::TooManyDevices(MAX_DEVICES_A_USER));
         }
         let id = sqlx::query_scalar(
-            "INSERT INTO devices VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
+            "INSERT INTO devices (id, user_id, platform, provider, token, sha256, topics, game_id, name, registered_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
              ON CONFLICT (sha256) DO UPDATE
              SET user_id = $2, platform = $3, provider = $4, token = $5, topics = $7, game_id = $8,
                  name = $9, registered_at = $10

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::content::Message;
 use super::deliveries::{Delivery, Failure, Status};
-use super::devices::Platform;
+use super::platform::Platform;
 use crate::clock::Timestamp;
 use crate::games::Tenant;
 use crate::store::{Db, Transaction, decoded};
@@ -71,7 +71,8 @@ impl Notification {
 
     /// False if its `Idempotency-Key` has been used.
     pub async fn insert(&self, transaction: &mut Transaction) -> sqlx::Result<bool> {
-        let insert = "INSERT INTO notifications VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, NULL)
+        let insert = "INSERT INTO notifications (id, game_id, environment, user_id, idempotency_key, sha256, content, read_token, created_at, read_at)
+                      VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, NULL)
                       ON CONFLICT DO NOTHING";
         let inserted = sqlx::query(insert)
             .bind(&self.id)

@@ -28,6 +28,8 @@ pub const PAGE_BINDING: &str = "castbrokerReport";
 pub enum Notice {
     #[serde(rename = "Runtime.bindingCalled")]
     Binding { name: String, payload: String },
+    #[serde(rename = "Fetch.requestPaused")]
+    Request { request_id: String, request: Request },
     #[serde(rename = "Page.javascriptDialogOpening")]
     Dialog { default_prompt: Option<String> },
     #[serde(rename = "Page.frameNavigated")]
@@ -54,6 +56,11 @@ pub struct Frame {
 pub struct Target {
     pub target_id: String,
     pub r#type: String,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Request {
+    pub url: String,
 }
 
 #[derive(Deserialize)]

@@ -40,7 +40,7 @@ const BROWSER_SERVICES: [&str; 9] = [
 struct Rules {
     /// Until a page is shown, nothing passes.
     guard: OnceLock<Guard>,
-    /// A name that the page cannot guess, by which the capture page reaches the broker.
+    /// A name that the page cannot guess, by which the screen's page reaches the broker.
     broker: OnceLock<(String, SocketAddr)>,
     last_refusal: Mutex<Option<String>>,
 }

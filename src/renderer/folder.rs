@@ -7,11 +7,10 @@ use std::path::{Path, PathBuf};
 use rust_embed::RustEmbed;
 use sha2::{Digest, Sha256};
 
-use crate::http::assets::Sdk;
 use crate::random;
 
 #[derive(RustEmbed)]
-#[folder = "src/renderer/extension"]
+#[folder = "src/renderer/capture/extension"]
 struct Extension;
 
 /// Prefetching would look names up without the proxy.
@@ -32,8 +31,7 @@ impl Folder {
         lock.lock()?;
         let folder = Self { path: path.canonicalize()?, _lock: lock };
         write(&folder.path.join("profile/Default/Preferences"), PREFERENCES.as_bytes())?;
-        unpack::<Extension>(&folder.extension(), "")?;
-        unpack::<Sdk>(&folder.extension().join("sdk"), "internal/")?;
+        unpack_extension(&folder.extension())?;
         Ok(folder)
     }
 
@@ -64,9 +62,9 @@ pub fn sweep(parent: &Path) {
     }
 }
 
-fn unpack<Files: RustEmbed>(to: &Path, prefix: &str) -> io::Result<()> {
-    let names = Files::iter().filter(|name| name.starts_with(prefix));
-    let mut files = names.filter_map(|name| Some((to.join(&*name), Files::get(&name)?)));
+fn unpack_extension(to: &Path) -> io::Result<()> {
+    let mut files =
+        Extension::iter().filter_map(|name| Some((to.join(&*name), Extension::get(&name)?)));
     files.try_for_each(|(path, file)| write(&path, &file.data))
 }
 

@@ -1,18 +1,22 @@
 //! Starts a renderer, and says what is wrong when that fails.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 use serde_json::json;
 
 use super::capture::Capture;
+use super::chromium::Renderer;
 use super::devtools::{DevTools, Notice};
 use super::egress::Egress;
 use super::folder::Folder;
 use super::process::Process;
 use super::tab::Tab;
-use super::{Renderer, flags, machine};
+use super::{flags, machine};
 use crate::config::Streaming;
+
+const LAUNCH_TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
 pub struct Launcher {
@@ -58,14 +62,13 @@ impl Launcher {
             tab.bring_to_front();
             anyhow::Ok((tab, capture))
         };
-        match tokio::time::timeout(Renderer::LAUNCH_TIMEOUT, prepare).await {
+        match tokio::time::timeout(LAUNCH_TIMEOUT, prepare).await {
             Ok(Ok((tab, capture))) => {
                 Ok(Renderer::new(process, egress, browser, notices, tab, capture))
             }
             Ok(Err(error)) => Err(explain(&error, &process.stop().await)),
             Err(_) => {
-                let error =
-                    anyhow!("it took over {:?}; lower --renderers", Renderer::LAUNCH_TIMEOUT);
+                let error = anyhow!("it took over {:?}; lower --renderers", LAUNCH_TIMEOUT);
                 Err(explain(&error, &process.stop().await))
             }
         }
@@ -74,9 +77,9 @@ impl Launcher {
 
 fn explain(error: &anyhow::Error, log: &str) -> anyhow::Error {
     let is_fatal = |line: &&str| line.contains("FATAL") || line.contains("No usable sandbox");
-    let last_words = log.lines().find(is_fatal).or(log.lines().next_back()).unwrap_or("nothing");
-    tracing::warn!("Chromium did not start: {error:#}; it said: {last_words}");
-    if ["sandbox", "namespace", "credentials.cc"].iter().any(|clue| last_words.contains(clue)) {
+    let cause = log.lines().find(is_fatal).or(log.lines().next_back()).unwrap_or("nothing");
+    tracing::warn!("Chromium did not start: {error:#}; it said: {cause}");
+    if ["sandbox", "namespace", "credentials.cc"].iter().any(|clue| cause.contains(clue)) {
         return anyhow!(
             "Chromium cannot start its sandbox here; allow unprivileged user namespaces, install \
              chromium-sandbox, or accept the risk with --no-sandbox"

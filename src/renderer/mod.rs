@@ -1,6 +1,7 @@
 //! Renderers: each is one headless Chromium, with a fresh profile, that shows one page.
 
 mod capture;
+mod chromium;
 mod devtools;
 mod egress;
 mod flags;
@@ -8,240 +9,17 @@ mod folder;
 mod input;
 mod launch;
 pub mod machine;
+mod page;
 mod picture;
 mod pool;
 mod process;
+mod screen;
 mod tab;
 
-use std::collections::HashMap;
-use std::net::SocketAddr;
-use std::time::{Duration, Instant};
-
-use anyhow::{Context, bail};
-use serde::Deserialize;
-use serde_json::value::RawValue;
-use serde_json::{Value, json};
-use tokio::sync::mpsc;
-use url::Url;
-
-pub use self::capture::{Measures, Order, PeerId, Report, new_peer_id};
-pub use self::input::{Controls, Input, Pads, Sender};
-pub use self::launch::Launcher;
-pub use self::picture::Picture;
-pub use self::pool::{Place, Pool};
-
-use self::capture::Capture;
-use self::devtools::{DevTools, Notice, PAGE_BINDING};
-use self::egress::Egress;
-use self::input::Hands;
-use self::process::Process;
-use self::tab::Tab;
-use crate::games::Origin;
-use crate::http::Guard;
-
-/// What to show, and on what terms.
-pub struct Page {
-    pub url: Url,
-    /// Only documents on these get the game's data and custom input.
-    pub origins: Vec<Origin>,
-    pub initial_data: Option<Box<RawValue>>,
-    pub guard: Guard,
-    /// With the address at which the renderer finds the cast socket.
-    pub screen: Option<(Screen, SocketAddr)>,
-}
-
-/// Makes the renderer a cast session's screen.
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
-pub struct Screen {
-    pub socket_path: String,
-    pub token: String,
-    /// Whether a game that uses the SDK may take the players' input for itself.
-    pub lends: bool,
-}
-
-pub enum Event {
-    Capture(Report),
-    PointerLock(bool),
-}
-
-/// From the injected script.
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-enum PageReport {
-    HttpStatus(u16),
-    PointerLock(bool),
-    ToScreen(Value),
-}
-
-pub struct Renderer {
-    process: Process,
-    egress: Egress,
-    browser: DevTools,
-    notices: mpsc::Receiver<Notice>,
-    tab: Tab,
-    capture: Capture,
-    hands: Hands,
-    picture: Picture,
-    has_loaded: bool,
-    /// Seconds of CPU by process, kept for those that have exited too.
-    cpu: HashMap<u64, f64>,
-}
-
-impl Renderer {
-    const LAUNCH_TIMEOUT: Duration = Duration::from_secs(60);
-
-    fn new(
-        process: Process,
-        egress: Egress,
-        browser: DevTools,
-        notices: mpsc::Receiver<Notice>,
-        tab: Tab,
-        capture: Capture,
-    ) -> Self {
-        let (hands, picture, cpu) = (Hands::default(), Picture::USUAL, HashMap::new());
-        Self {
-            process,
-            egress,
-            browser,
-            notices,
-            tab,
-            capture,
-            hands,
-            picture,
-            has_loaded: false,
-            cpu,
-        }
-    }
-
-    pub fn codecs(&self) -> &[String] {
-        &self.capture.codecs
-    }
-
-    /// The name of what draws its WebGL.
-    pub async fn graphics(&self) -> anyhow::Result<String> {
-        let system = self.browser.call("SystemInfo.getInfo", json!({})).await?;
-        Ok(system["gpu"]["auxAttributes"]["glRenderer"].as_str().unwrap_or("").into())
-    }
-
-    /// Returns once the page's server has answered.
-    pub async fn show(&mut self, page: &Page, picture: Picture) -> anyhow::Result<()> {
-        self.egress.open(page.guard.clone());
-        self.set_picture(picture).await?;
-        self.tab.load(page, &self.egress).await.context("the page did not load")?;
-        if let Some((Screen { socket_path, token, lends }, broker)) = &page.screen {
-            let socket_url = &format!("ws://{}{socket_path}", self.egress.lead_to(*broker));
-            self.order(&Order::BecomeScreen { socket_url, token, lends: *lends });
-        }
-        Ok(())
-    }
-
-    pub async fn set_picture(&mut self, picture: Picture) -> anyhow::Result<()> {
-        if std::mem::replace(&mut self.picture, picture) != picture {
-            self.tab.resize(picture).await?;
-            self.capture.complete(&Order::Configure { picture }).await?;
-        }
-        Ok(())
-    }
-
-    pub fn set_scene(&mut self, scene: &RawValue) {
-        self.tab.set_scene(scene.get().into());
-    }
-
-    pub fn order(&self, order: &Order) {
-        self.capture.order(order);
-    }
-
-    /// `scale` turns the sender's pixels into the picture's.
-    pub fn handle_input(&mut self, from: Sender, input: Input, scale: f64) {
-        for action in self.hands.handle(from, input, scale / self.picture.zoom) {
-            self.tab.perform(action);
-        }
-    }
-
-    pub fn handle_tick(&mut self, now: Instant) -> anyhow::Result<()> {
-        self.tab.handle_tick(now)
-    }
-
-    /// The figures since the last measuring. The answer does not borrow the renderer.
-    pub fn measure(&self) -> impl Future<Output = Option<(Measures, Value)>> + use<> {
-        let (capture, browser) = (self.capture.clone(), self.browser.clone());
-        async move {
-            let measures = serde_json::from_value(capture.complete(&Order::Measure).await.ok()?);
-            Some((measures.ok()?, browser.call("SystemInfo.getProcessInfo", json!({})).await.ok()?))
-        }
-    }
-
-    pub fn total_cpu(&mut self, processes: &Value) -> Duration {
-        let processes = processes["processInfo"].as_array().into_iter().flatten();
-        self.cpu.extend(processes.filter_map(|it| it["id"].as_u64().zip(it["cpuTime"].as_f64())));
-        Duration::try_from_secs_f64(self.cpu.values().sum()).unwrap_or_default()
-    }
-
-    /// An error is fatal. Safe to cancel.
-    pub async fn next_event(&mut self) -> anyhow::Result<Event> {
-        loop {
-            let notice = self.notices.recv().await.context("the renderer's Chromium exited")?;
-            if let Some(event) = self.handle_notice(notice)? {
-                return Ok(event);
-            }
-        }
-    }
-
-    pub async fn stop(self) {
-        self.process.stop().await;
-    }
-
-    fn handle_notice(&mut self, notice: Notice) -> anyhow::Result<Option<Event>> {
-        let is_ours = |target: &String| [&self.tab.target, &self.capture.target].contains(&target);
-        match notice {
-            Notice::Binding { name, payload } if name == PAGE_BINDING => {
-                return serde_json::from_str(&payload).map_or(Ok(None), |it| self.handle_page(it));
-            }
-            Notice::Binding { payload, .. } => match serde_json::from_str(&payload) {
-                Ok(Report::Failed { message }) => bail!("capture failed: {message}"),
-                Ok(Report::ToGame { message }) => self.tab.tell("fromScreen", &message.to_string()),
-                report => return Ok(report.ok().map(Event::Capture)),
-            },
-            Notice::Dialog { default_prompt } => self.tab.handle_dialog(default_prompt),
-            Notice::ContentLoaded {} => self.tab.handle_content_loaded(),
-            Notice::Navigated { frame } if frame.parent_id.is_none() => {
-                if frame.unreachable_url.is_some() {
-                    let cause = self.egress.last_refusal();
-                    bail!(
-                        "the page did not load: {}",
-                        cause.as_deref().unwrap_or("its server answered with an error")
-                    );
-                }
-                return self.handle_page(PageReport::PointerLock(false));
-            }
-            Notice::Opened { target_info: it }
-                if it.r#type == "page" && !is_ours(&it.target_id) =>
-            {
-                self.browser.notify("Target.closeTarget", json!({ "targetId": it.target_id }));
-                self.tab.bring_to_front();
-            }
-            Notice::Crashed { target_id } if target_id == self.tab.target => {
-                self.tab.handle_crash()?
-            }
-            Notice::Crashed { target_id } if is_ours(&target_id) => {
-                bail!("the capture page crashed")
-            }
-            Notice::Closed { target_id } if is_ours(&target_id) => bail!("the page closed itself"),
-            _ => {}
-        }
-        Ok(None)
-    }
-
-    fn handle_page(&mut self, report: PageReport) -> anyhow::Result<Option<Event>> {
-        match report {
-            // A later page's 404 is the game's own affair.
-            PageReport::HttpStatus(status @ 400..) if !self.has_loaded => {
-                bail!("the page did not load: its server answered {status}")
-            }
-            PageReport::HttpStatus(_) => self.has_loaded = true,
-            PageReport::ToScreen(message) => self.order(&Order::FromGame { message: &message }),
-            PageReport::PointerLock(is_locked) => return Ok(Some(Event::PointerLock(is_locked))),
-        }
-        Ok(None)
-    }
-}
+pub use capture::{Capture, Measures, Order, Report};
+pub use chromium::{Event, Renderer};
+pub use launch::Launcher;
+pub use page::{Page, ScreenAccess};
+pub use picture::Picture;
+pub use pool::{Permit, Pool, Unavailable};
+pub use screen::PlayerInput;

@@ -1,15 +1,18 @@
 //! Caps the renderers, and keeps some started so that a stream need not wait for Chromium.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
 use tokio::sync::{Mutex, OwnedSemaphorePermit, Semaphore, watch};
 use tokio_util::sync::CancellationToken;
 
-use super::{Launcher, Renderer, folder};
+use super::chromium::Renderer;
+use super::folder;
+use super::launch::Launcher;
 use crate::config::Streaming;
-use crate::http::{ApiError, ApiResult};
 use crate::metrics::{Gauge, register};
 
 /// Unless `--warm-renderers` says otherwise, one is kept ready for this long after a stream starts.
@@ -21,10 +24,20 @@ const RETRY_AFTER_FAILURE: Duration = Duration::from_secs(60);
 static BUSY: LazyLock<Gauge> =
     LazyLock::new(|| register("renderers_busy", "Renderers in use", Gauge::default()));
 
-/// Counts one stream against `--renderers` until it is dropped.
-pub struct Place(#[expect(dead_code, reason = "held for its drop")] OwnedSemaphorePermit);
+#[derive(Clone, Debug, Serialize, Deserialize, thiserror::Error)]
+pub enum Unavailable {
+    #[error("this broker renders nothing; start it with --renderers above 0")]
+    Disabled,
+    #[error("{0}")]
+    NoChromium(String),
+    #[error("every renderer is in use; try again, or raise --renderers from {0}")]
+    Full(u32),
+}
 
-impl Drop for Place {
+/// Counts one stream against `--renderers` until it is dropped.
+pub struct Permit(#[expect(dead_code, reason = "held for its drop")] OwnedSemaphorePermit);
+
+impl Drop for Permit {
     fn drop(&mut self) {
         BUSY.dec();
     }
@@ -33,10 +46,12 @@ impl Drop for Place {
 pub struct Pool {
     launcher: Launcher,
     can_render: bool,
-    places: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     /// Locked while one is being started, as waiting for it beats starting another.
     warm: Mutex<Vec<Renderer>>,
     last_used: watch::Sender<Option<Instant>>,
+    /// Running averages of the time to start, in milliseconds: cold, then warm.
+    start_times: [AtomicU64; 2],
     closing: CancellationToken,
 }
 
@@ -59,47 +74,53 @@ impl Pool {
         let pool = Arc::new(Self {
             can_render: settings.renderers() > 0 && launcher.program().is_ok(),
             launcher,
-            places: Arc::new(Semaphore::new(settings.renderers() as usize)),
+            permits: Arc::new(Semaphore::new(settings.renderers() as usize)),
             warm: Mutex::default(),
             last_used: watch::Sender::new(None),
+            // Typical of two cores. The first starts soon outweigh them.
+            start_times: [AtomicU64::new(2400), AtomicU64::new(300)],
             closing: CancellationToken::new(),
         });
         tokio::spawn(pool.closing.clone().run_until_cancelled_owned(pool.clone().keep_warm()));
         pool
     }
 
-    pub fn reserve(&self) -> ApiResult<Place> {
-        let refuse = |code, message, seconds| {
-            ApiError::unavailable(code, message, Duration::from_secs(seconds))
-        };
+    pub fn reserve(&self) -> Result<Permit, Unavailable> {
         let limit = self.launcher.settings.renderers();
         if limit == 0 {
-            let message = "this broker renders nothing; start it with --renderers above 0".into();
-            return Err(refuse("rendering_disabled", message, 3600));
+            return Err(Unavailable::Disabled);
         }
-        self.launcher.program().map_err(|cure| refuse("chromium_missing", cure, 3600))?;
-        let place = self.places.clone().try_acquire_owned().map_err(|_| {
-            let message =
-                format!("every renderer is in use; try again, or raise --renderers from {limit}");
-            refuse("renderers_full", message, 5)
-        })?;
+        self.launcher.program().map_err(Unavailable::NoChromium)?;
+        let permit = self.permits.clone().try_acquire_owned().or(Err(Unavailable::Full(limit)))?;
         BUSY.inc();
-        Ok(Place(place))
+        Ok(Permit(permit))
     }
 
     /// `None` if this machine renders nothing.
-    pub fn free_places(&self) -> Option<usize> {
-        self.can_render.then(|| self.places.available_permits())
+    pub fn free_count(&self) -> Option<usize> {
+        self.can_render.then(|| self.permits.available_permits())
     }
 
     pub fn has_warm(&self) -> bool {
         self.warm.try_lock().is_ok_and(|warm| !warm.is_empty())
     }
 
-    pub async fn take(&self, _: &Place) -> anyhow::Result<Renderer> {
+    pub fn expected_start_ms(&self) -> u64 {
+        self.start_times[usize::from(self.has_warm())].load(Ordering::Relaxed)
+    }
+
+    pub fn note_start(&self, was_warm: bool, took: Duration) {
+        let average = &self.start_times[usize::from(was_warm)];
+        average.store(
+            average.load(Ordering::Relaxed).midpoint(took.as_millis() as u64),
+            Ordering::Relaxed,
+        );
+    }
+
+    pub async fn take(&self, _: &Permit) -> anyhow::Result<Renderer> {
         self.last_used.send_replace(Some(Instant::now()));
         let mut warm = self.warm.lock().await;
-        warm.retain(|renderer| !renderer.notices.is_closed());
+        warm.retain(|renderer| !renderer.has_exited());
         let ready = warm.pop();
         drop(warm);
         let renderer = match ready {
@@ -134,9 +155,9 @@ impl Pool {
         }
         let wanted =
             self.launcher.settings.warm_renderers.unwrap_or((unused_for < WARM_FOR).into());
-        let wanted = self.places.available_permits().min(wanted as usize);
+        let wanted = self.permits.available_permits().min(wanted as usize);
         let mut warm = self.warm.lock().await;
-        warm.retain(|renderer| !renderer.notices.is_closed());
+        warm.retain(|renderer| !renderer.has_exited());
         if warm.len() < wanted {
             warm.push(self.launcher.launch().await?);
             tracing::info!("a renderer is warm");

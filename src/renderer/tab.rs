@@ -8,17 +8,17 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use tokio::sync::oneshot::error::TryRecvError;
 
-use super::Page;
 use super::devtools::{DevTools, PAGE_BINDING, Reply};
 use super::egress::Egress;
 use super::input::Action;
+use super::page::Page;
 use super::picture::Picture;
 
 /// Runs before each document's own scripts. The last file's `install` is the entry.
 const INJECTED: [&str; 3] = [
-    include_str!("page/pace.js"),
-    include_str!("page/gamepads.js"),
-    include_str!("page/install.js"),
+    include_str!("injected/pace.js"),
+    include_str!("injected/gamepads.js"),
+    include_str!("injected/install.js"),
 ];
 const MAX_RELOADS: u32 = 2;
 const MAX_EARLY_ACTIONS: usize = 1024;

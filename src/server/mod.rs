@@ -1,7 +1,8 @@
 //! Wires the features together, and serves them until told to stop.
 
-mod health;
+mod membership;
 mod ports;
+mod routes;
 mod worker;
 
 use std::net::SocketAddr;
@@ -12,31 +13,27 @@ use axum::middleware::from_fn_with_state;
 use axum::{Extension, Router};
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 
 pub use worker::work;
 
 use self::ports::{Ports, reachable};
 use crate::accounts::{self, Accounts};
 use crate::auth::{Authenticator, Signer};
-use crate::bells::Bells;
 use crate::cast::{self, Cloud, Sessions};
-use crate::cluster::{Cluster, Link, forward};
+use crate::cluster::{self, Cluster, Link, forward};
 use crate::config::Settings;
 use crate::games::{self, tallies};
-use crate::http::{self, Api, ApiResult, BaseUrl};
+use crate::http::{self, Api, BaseUrl};
 use crate::mail::Mailer;
 use crate::media::ice_servers;
+use crate::notifier::Notifier;
 use crate::outbox::Outbox;
 use crate::portal::{self, Portal};
 use crate::push::{self, Push};
 use crate::random;
-use crate::store::{self, Allowance, Db};
+use crate::store::{self, Db, StoredLimit};
 use crate::stream::{self, Casts, Streams};
 use crate::webhooks::{self, Webhooks};
-
-/// How long other nodes may still send requests here, having read the database a moment too soon.
-const LAST_REPLIES: Duration = Duration::from_millis(250);
 
 pub struct Server {
     pub db: Db,
@@ -66,7 +63,7 @@ impl Server {
             Some(_) => Some(store::announce_use(&db, cluster.is_some()).await?),
             None => None,
         };
-        let (bells, outbox) = (Bells::start(cluster.clone()).await, Outbox::new(db.clone()));
+        let (notifier, outbox) = (Notifier::start(cluster.clone()).await, Outbox::new(db.clone()));
         let (media, here) = (ports.media.clone(), reachable(ports.address));
         let streams = Streams::start(
             Some(db.clone()),
@@ -85,16 +82,18 @@ impl Server {
             db.clone(),
             signer.clone(),
             settings.clone(),
-            ice_servers::for_players(&settings, &ports.media).into(),
+            ice_servers::for_players(&settings, &ports.media),
             Cloud::new(streams.clone()),
-            bells.clone(),
+            notifier.clone(),
             cluster.clone(),
         );
+        let sessions = sessions.await?;
+        tokio::spawn(cast::sweep_forever(sessions.clone()));
         let mailer = Arc::new(Mailer::new(&settings)?);
         Ok(Self {
-            sessions: sessions.await?,
+            sessions,
             accounts: Accounts::new(db.clone(), signer.clone(), mailer.clone()),
-            push: Push::start(db.clone(), outbox.clone(), bells, &settings).await?,
+            push: Push::start(db.clone(), outbox.clone(), notifier, &settings).await?,
             portal: Portal::new(db.clone(), mailer, settings.clone()),
             webhooks: Webhooks::start(
                 db.clone(),
@@ -125,9 +124,10 @@ impl Server {
         let (closing, stopped) = (CancellationToken::new(), CancellationToken::new());
         let mut replies = None;
         if let Some(cluster) = &self.cluster {
-            replies = Some((cluster, cluster.serve(routes.clone(), stopped.clone()).await));
+            replies =
+                Some((cluster, cluster::serve(cluster, routes.clone(), stopped.clone()).await));
             let streams = self.streams.clone();
-            cluster.start_pulse(move || streams.offer()).await;
+            cluster.peers.start_heartbeat(move || streams.local.capacity()).await;
         }
         tracing::info!("listening on {}", self.address);
         if self.address.ip().is_loopback()
@@ -140,7 +140,7 @@ impl Server {
         }
         let drain = async {
             draining.cancelled().await;
-            self.streams.begin_draining();
+            self.streams.local.begin_draining();
             sleep(self.settings.drain_delay.unwrap_or(Duration::ZERO)).await;
             closing.cancel();
             std::future::pending().await
@@ -150,9 +150,9 @@ impl Server {
             () = drain => {}
             () = self.do_chores() => {}
         }
-        tokio::join!(self.sessions.shut_down(), self.streams.shut_down());
+        tokio::join!(self.sessions.shut_down(), self.streams.local.shut_down());
         if let Some((cluster, replies)) = replies {
-            finish_replies(cluster, replies, stopped).await;
+            membership::finish_replies(cluster, replies, stopped).await;
         }
         self.outbox.shut_down().await;
         let _ = tallies::save(&self.db).await;
@@ -167,7 +167,7 @@ impl Server {
             .wrap(|routes| routes.layer(from_fn_with_state(self.cluster.clone(), forward)))
             .nest("/auth", accounts::api_routes(self.accounts.clone()))
             .nest("/notifications", push::api_routes(self.push.clone()))
-            .wrap(|routes| routes.layer(from_fn_with_state(self.db.clone(), games::cors::apply)))
+            .wrap(|routes| routes.layer(from_fn_with_state(self.db.clone(), games::cors)))
             .nest("/portal", portal::api_routes(self.portal.clone()))
             .nest("/webhooks", webhooks::api_routes(self.webhooks.clone()))
             .wrap(|routes| {
@@ -178,7 +178,7 @@ impl Server {
                 stream::whep_routes(self.streams.clone())
                     .wrap(|routes| routes.layer(Extension(casts))),
             );
-        let all = health::routes(Some(self.db.clone()), draining)
+        let all = routes::health(Some(self.db.clone()), draining)
             .nest("/api/v1", api)
             .merge(cast::page_routes())
             .merge(accounts::page_routes())
@@ -193,11 +193,11 @@ impl Server {
             self.push.purge().await?;
             self.portal.purge().await?;
             tallies::purge(&self.db).await?;
-            Allowance::purge(&self.db).await?;
+            StoredLimit::purge(&self.db).await?;
             Ok(self.outbox.recount().await?)
         };
         let end_orphans = async || match self.cluster {
-            Some(_) => self.streams.end_orphans().await,
+            Some(_) => Ok(self.streams.end_orphans().await?),
             None => Ok(()),
         };
         tokio::join!(
@@ -219,18 +219,12 @@ async fn join_cluster(settings: &Settings, db: &Db) -> anyhow::Result<Option<Arc
     Ok(Some(Cluster::join(link, installation).await))
 }
 
-async fn finish_replies(cluster: &Cluster, replies: TaskTracker, stopped: CancellationToken) {
-    sleep(LAST_REPLIES).await;
-    stopped.cancel();
-    replies.close();
-    let _ = timeout(Duration::from_secs(5), replies.wait()).await;
-    cluster.flush().await;
-}
-
-/// A failure has been logged, and the next round tries again.
-async fn every(interval: Duration, chore: impl AsyncFn() -> ApiResult<()>) {
+/// After a failure, the next round tries again.
+async fn every(interval: Duration, chore: impl AsyncFn() -> anyhow::Result<()>) {
     loop {
-        let _ = chore().await;
+        if let Err(error) = chore().await {
+            tracing::warn!("a periodic job failed: {error:#}");
+        }
         sleep(interval).await;
     }
 }

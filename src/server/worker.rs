@@ -11,9 +11,9 @@ use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
 use super::ports::Ports;
-use super::{LAST_REPLIES, health};
+use super::{membership, routes};
 use crate::auth::Signer;
-use crate::cluster::{Cluster, Link, Speaker};
+use crate::cluster::{Cluster, Dialer, Link};
 use crate::config::Settings;
 use crate::http::Api;
 use crate::stream::{self, Streams};
@@ -32,7 +32,7 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
     };
     let cluster = Cluster::join(link, installation).await;
     let cast_sockets = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
-    // Nodes vouch for every caller, so no token need be good here.
+    // Nodes verify every caller, so no token need be good here.
     let signer = Signer::new(&random::alphanumeric(64))?;
     let streams = Streams::start(
         None,
@@ -43,8 +43,8 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
         cast_sockets.local_addr()?,
     )
     .await;
-    if !streams.offer().renders {
-        streams.shut_down().await;
+    if !streams.local.capacity().renders {
+        streams.local.shut_down().await;
         anyhow::bail!(
             "this worker could render nothing; it needs Chromium, and --renderers above 0"
         );
@@ -52,30 +52,33 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
     tokio::spawn(lead_to_nodes(cast_sockets, cluster.clone()));
 
     let stopped = CancellationToken::new();
-    let routes = stream::api_routes(streams.clone()).merge(stream::whep_routes(streams.clone()));
-    let replies = cluster
-        .serve(Api::new().nest("/api/v1/stream", routes).into_router(), stopped.clone())
-        .await;
-    let offering = streams.clone();
-    cluster.start_pulse(move || offering.offer()).await;
+    let api = stream::api_routes(streams.clone()).merge(stream::whep_routes(streams.clone()));
+    let replies = crate::cluster::serve(
+        &cluster,
+        Api::new().nest("/api/v1/stream", api).into_router(),
+        stopped.clone(),
+    )
+    .await;
+    let reporting = streams.clone();
+    cluster.peers.start_heartbeat(move || reporting.local.capacity()).await;
     tokio::spawn(http::serve(
         ports.listener,
         ports.site,
-        health::routes(None, draining.clone()).into_router(),
+        routes::health(None, draining.clone()).into_router(),
         stopped.clone(),
     ));
     tracing::info!("listening on {}", ports.address);
 
     draining.cancelled().await;
-    streams.begin_draining();
+    streams.local.begin_draining();
     let idle = async {
-        while !streams.is_idle() {
-            sleep(LAST_REPLIES).await;
+        while !streams.local.is_idle() {
+            sleep(Duration::from_millis(250)).await;
         }
     };
     let _ = timeout(settings.drain_delay.unwrap_or(Duration::ZERO), idle).await;
-    streams.shut_down().await;
-    super::finish_replies(&cluster, replies, stopped).await;
+    streams.local.shut_down().await;
+    membership::finish_replies(&cluster, replies, stopped).await;
     Ok(())
 }
 
@@ -83,10 +86,11 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
 async fn lead_to_nodes(listener: TcpListener, cluster: Arc<Cluster>) {
     loop {
         let ((mut near, _), cluster) = (http::accept(&listener).await, cluster.clone());
-        let nodes = cluster.offers().into_iter().filter(|(_, offer)| offer.takes_sockets);
+        let nodes =
+            cluster.peers.capacities().into_iter().filter(|(_, capacity)| capacity.takes_sockets);
         let node = nodes.choose(&mut rand::rng());
         tokio::spawn(async move {
-            let mut far = cluster.dial(node?.0, Speaker::Renderer).await.ok()?;
+            let mut far = cluster.pipes.dial(node?.0, Dialer::Renderer).await.ok()?;
             near.set_nodelay(true).ok()?;
             tokio::io::copy_bidirectional(&mut near, &mut far).await.ok()
         });

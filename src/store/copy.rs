@@ -58,8 +58,9 @@ async fn insert(
         (1..=rows.len() * columns.len()).map(|number| format!("${number}")).collect();
     let tuples: Vec<_> =
         places.chunks(columns.len()).map(|row| format!("({})", row.join(", "))).collect();
-    let mut insert =
-        sqlx::query(AssertSqlSafe(format!("INSERT INTO {table} VALUES {}", tuples.join(", "))));
+    let names = columns.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
+    let sql = format!("INSERT INTO {table} ({names}) VALUES {}", tuples.join(", "));
+    let mut insert = sqlx::query(AssertSqlSafe(sql));
     for row in rows {
         for (name, kind) in columns {
             insert = match kind.as_str() {

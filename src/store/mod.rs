@@ -1,7 +1,8 @@
 //! The database: SQLite or PostgreSQL. Features own their queries, and write them in SQL that both take.
 
-mod allowance;
 mod copy;
+mod error;
+mod limit;
 mod open;
 mod schema;
 
@@ -9,8 +10,10 @@ use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
-pub use allowance::Allowance;
 pub use copy::{back_up, copy};
+pub use error::StoreError;
+pub(crate) use error::from_sqlx;
+pub use limit::StoredLimit;
 pub use open::{announce_use, open, open_existing};
 
 pub type Db = sqlx::AnyPool;
@@ -65,7 +68,8 @@ pub fn digest(secret: &str) -> String {
 
 /// The broker's own secret of this name, which is `fresh` if it had none.
 pub async fn secret(db: &Db, name: &str, fresh: String) -> sqlx::Result<String> {
-    let upsert = "INSERT INTO secrets VALUES ($1, $2)
+    let upsert = "INSERT INTO secrets (name, value)
+                  VALUES ($1, $2)
                   ON CONFLICT (name) DO UPDATE SET name = $1 RETURNING value";
     sqlx::query_scalar(upsert).bind(name).bind(fresh).fetch_one(db).await
 }

@@ -1,31 +1,18 @@
-//! Stream sessions: one renderer, and the viewers who watch and steer it.
+//! Stream sessions: one source, and the viewers who watch and steer it.
+//!
+//! Imports run one way: routes, the service, the runtime, sources, and then the model.
 
-mod books;
-mod bridge;
-mod director;
-mod engine;
-mod farewell;
-mod frames;
-mod handle;
-mod launch;
-mod life;
-mod links;
-mod meter;
-mod options;
-mod placing;
+mod local;
+mod model;
+mod placement;
 mod routes;
-mod signaling;
+mod runtime;
+mod service;
 mod source;
-mod status;
 mod store;
-mod streams;
-mod viewers;
-mod whep;
+mod usage;
 
-pub use handle::Placed;
-pub use launch::{Content, NewStream};
-pub use options::{Fps, RenderOptions, Resolution, Zoom};
-pub use routes::{Access, api_routes};
+pub use model::{Content, Error, Fps, NewStream, Placed, RenderOptions, Resolution, Zoom};
+pub use routes::{Access, api_routes, whep_routes};
+pub use service::{Casts, Streams};
 pub use store::{LiveStream, list_live, usage_by_month};
-pub use streams::Streams;
-pub use whep::{Casts, routes as whep_routes};

@@ -7,8 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 use sqlx::{FromRow, Row};
 
-use super::handle::{Owner, Placed};
-use super::status::{Ending, Status, Usage};
+use super::model::{Ending, Owner, Placed, Status, Usage};
 use crate::clock::Timestamp;
 use crate::cluster::NodeId;
 use crate::games::Tenant;
@@ -188,7 +187,8 @@ pub async fn meter(
     .execute(&mut *transaction)
     .await?;
     sqlx::query(
-        "INSERT INTO monthly_usage AS old VALUES ($1, $2, $3, $4, $5, $6)
+        "INSERT INTO monthly_usage AS old (game_id, environment, month, render_ms, cpu_ms, bytes)
+         VALUES ($1, $2, $3, $4, $5, $6)
          ON CONFLICT (game_id, environment, month) DO UPDATE
          SET render_ms = old.render_ms + $4, cpu_ms = old.cpu_ms + $5, bytes = old.bytes + $6",
     )

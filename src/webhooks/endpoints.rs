@@ -40,7 +40,8 @@ impl Endpoint {
     }
 
     pub async fn insert(&self, db: &Db, tenant: &Tenant) -> sqlx::Result<()> {
-        sqlx::query("INSERT INTO webhooks VALUES ($1, $2, $3, $4, $5, $6, $7, NULL)")
+        sqlx::query("INSERT INTO webhooks (id, game_id, environment, url, events, secret, created_at, failure)
+                     VALUES ($1, $2, $3, $4, $5, $6, $7, NULL)")
             .bind(&self.id)
             .bind(&tenant.game_id)
             .bind(tenant.environment)

@@ -1,13 +1,13 @@
 //! Tells a game's server what happens in its sessions, as Standard Webhooks describes.
 
 mod endpoints;
+mod event;
 mod routes;
 mod sending;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+pub use event::Event;
 pub use routes::api_routes;
 pub use sending::Webhooks;
 
@@ -21,22 +21,6 @@ use crate::store::Transaction;
 
 /// For one webhook, so that one game's dead server cannot fill the outbox for all.
 const MAX_WAITING: i64 = 10_000;
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub enum Event {
-    #[serde(rename = "session.created")]
-    SessionCreated,
-    #[serde(rename = "session.ended")]
-    SessionEnded,
-    #[serde(rename = "player.joined")]
-    PlayerJoined,
-    #[serde(rename = "player.left")]
-    PlayerLeft,
-    #[serde(rename = "stream.started")]
-    StreamStarted,
-    #[serde(rename = "stream.ended")]
-    StreamEnded,
-}
 
 /// Commits a change along with the events that it makes, so that neither is stored without the other.
 pub async fn commit_with(
@@ -58,7 +42,10 @@ pub async fn commit_with(
             }
             let id = format!("msg_{}", random::alphanumeric(24));
             let body = json!({ "type": event, "timestamp": now, "data": data }).to_string();
-            let insert = sqlx::query("INSERT INTO webhook_messages VALUES ($1, $2, $3, $4)");
+            let insert = sqlx::query(
+                "INSERT INTO webhook_messages (id, webhook_id, body, created_at)
+                                      VALUES ($1, $2, $3, $4)",
+            );
             insert
                 .bind(&id)
                 .bind(&endpoint.id)

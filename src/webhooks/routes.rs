@@ -14,8 +14,9 @@ use super::sending::SECRET_PREFIX;
 use super::{Event, Webhooks};
 use crate::auth::KeyHolder;
 use crate::clock::Timestamp;
-use crate::http::{Api, ApiError, ApiResult, JsonBody, Refusal, Success, check_text};
+use crate::http::{Api, ApiError, ApiResult, JsonBody, Refusal, Success};
 use crate::random;
+use crate::validate::check_text;
 
 const MAX_ENDPOINTS: usize = 5;
 const MAX_URL_BYTES: usize = 2048;

@@ -1,11 +1,13 @@
 //! Who a user is: to themselves, and to a game that they hand a web code.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::State;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Shared, Token};
+use crate::accounts::Accounts;
 use crate::accounts::{users, web_codes};
 use crate::auth::{KeyHolder, Purpose, User};
 use crate::config::Email;
@@ -38,7 +40,7 @@ pub async fn read(User(user): User) -> Json<Me> {
     Json(Me { user_id: user.user_id, address: user.email.into() })
 }
 
-pub async fn delete(State(accounts): Shared, User(user): User) -> ApiResult<Success> {
+pub async fn delete(State(accounts): State<Arc<Accounts>>, User(user): User) -> ApiResult<Success> {
     // Any game that the developer plays may hold such a token.
     if user.purpose != Purpose::Portal
         && !Listing::ids_of(&accounts.db, &user.user_id).await?.is_empty()
@@ -64,13 +66,18 @@ pub struct WebCode {
 }
 
 pub async fn web_code(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     User(user): User,
     JsonBody(Audience { game_id }): JsonBody<Audience>,
 ) -> ApiResult<Json<WebCode>> {
     accounts.web_codes.admit(user.user_id.clone(), "this user has asked for too many web codes")?;
     let code = web_codes::create(&accounts.db, &user.user_id, game_id.as_deref()).await?;
     Ok(Json(WebCode { code, expires_in: web_codes::LIFETIME.as_secs() }))
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Token {
+    pub token: String,
 }
 
 #[derive(Default, Serialize, JsonSchema)]
@@ -84,7 +91,7 @@ pub struct Verdict {
 }
 
 pub async fn verify_web_code(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     KeyHolder(tenant): KeyHolder,
     JsonBody(Token { token }): JsonBody<Token>,
 ) -> ApiResult<Json<Verdict>> {

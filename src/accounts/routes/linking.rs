@@ -1,19 +1,22 @@
 //! A link's steps: the game asks, the user answers at `/link-account`, and the game verifies.
 
+use std::sync::Arc;
+
 use axum::extract::{Path, State};
 use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Shared, Token};
+use super::identity::Token;
 use crate::accounts::links::{self, Link, Request, Status};
 use crate::accounts::{Accounts, users};
 use crate::auth::{KeyHolder, User};
 use crate::clock::Timestamp;
 use crate::config::Email;
 use crate::games::{Game, Listing, Origin, Review, Tenant};
-use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, OwnSite, Success, check_text};
+use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, OwnSite, Success};
+use crate::validate::check_text;
 
 const MAX_GAME_USER_ID_BYTES: usize = 256;
 const MAX_LINKS_A_USER: usize = 1000;
@@ -34,7 +37,7 @@ pub struct Asked {
 }
 
 pub async fn ask(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     Extension(base): Extension<BaseUrl>,
     KeyHolder(tenant): KeyHolder,
     JsonBody(ask): JsonBody<Ask>,
@@ -68,7 +71,7 @@ struct Confirmed {
 }
 
 pub async fn verify(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     KeyHolder(tenant): KeyHolder,
     JsonBody(Token { token }): JsonBody<Token>,
 ) -> ApiResult<Json<Outcome>> {
@@ -119,7 +122,7 @@ pub struct Description {
 }
 
 pub async fn describe(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     JsonBody(Token { token }): JsonBody<Token>,
 ) -> ApiResult<Json<Description>> {
     let (request, game, url) = open(&accounts, &token).await?;
@@ -142,7 +145,7 @@ pub struct Answered {
 }
 
 pub async fn confirm(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     _: OwnSite,
     User(user): User,
     JsonBody(Token { token }): JsonBody<Token>,
@@ -155,7 +158,7 @@ pub async fn confirm(
 }
 
 pub async fn decline(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     _: OwnSite,
     JsonBody(Token { token }): JsonBody<Token>,
 ) -> ApiResult<Json<Answered>> {
@@ -175,12 +178,15 @@ async fn answer(accounts: &Accounts, token: &str, user: Option<&str>) -> ApiResu
     Err(ApiError::conflict("link_closed", message))
 }
 
-pub async fn list(State(accounts): Shared, User(user): User) -> ApiResult<Json<Vec<Link>>> {
+pub async fn list(
+    State(accounts): State<Arc<Accounts>>,
+    User(user): User,
+) -> ApiResult<Json<Vec<Link>>> {
     Ok(Json(links::of_user(&accounts.db, &user.user_id).await?))
 }
 
 pub async fn remove(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     User(user): User,
     Path(game_id): Path<String>,
 ) -> ApiResult<Success> {

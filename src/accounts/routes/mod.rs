@@ -1,24 +1,16 @@
 //! The routes under `/api/v1/auth`, and the pages where users manage their accounts.
 
+mod error;
 mod identity;
 mod linking;
 mod signing_in;
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde_json::json;
 
 use super::Accounts;
 use crate::http::{Api, assets};
-
-type Shared = axum::extract::State<Arc<Accounts>>;
-
-#[derive(Deserialize, JsonSchema)]
-struct Token {
-    token: String,
-}
 
 pub fn api_routes(accounts: Arc<Accounts>) -> Api {
     Api::new()

@@ -1,5 +1,6 @@
 //! Getting, renewing and giving up a user's tokens.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::State;
@@ -8,7 +9,6 @@ use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Shared;
 use crate::accounts::{Accounts, email_codes, users};
 use crate::auth::{self, Grant, Purpose, SignIn, User};
 use crate::clock::Timestamp;
@@ -53,7 +53,7 @@ impl Accounts {
 }
 
 pub async fn anonymous(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     Extension(client): Extension<Client>,
 ) -> ApiResult<Json<Tokens>> {
     accounts.new_users.admit(client, "too many new users came from this address")?;
@@ -67,7 +67,7 @@ pub struct CodeRequest {
 }
 
 pub async fn request_code(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     Extension(client): Extension<Client>,
     JsonBody(request): JsonBody<CodeRequest>,
 ) -> ApiResult<Json<Tokens>> {
@@ -85,7 +85,7 @@ pub struct Proof {
 }
 
 pub async fn verify(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     Extension(client): Extension<Client>,
     caller: ApiResult<User>,
     JsonBody(Proof { email, code }): JsonBody<Proof>,
@@ -120,7 +120,7 @@ impl Holder {
 }
 
 pub async fn refresh(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     headers: HeaderMap,
     JsonBody(holder): JsonBody<Holder>,
 ) -> ApiResult<Json<Tokens>> {
@@ -134,7 +134,7 @@ pub async fn refresh(
 
 /// Ends the sign-in of each token that comes with it. Even one that has expired will do.
 pub async fn logout(
-    State(accounts): Shared,
+    State(accounts): State<Arc<Accounts>>,
     headers: HeaderMap,
     JsonBody(holder): JsonBody<Holder>,
 ) -> ApiResult<Success> {

@@ -10,16 +10,16 @@ use tokio::sync::watch;
 
 pub struct Alarm {
     set_for: Option<Instant>,
-    ringer: watch::Sender<Option<Instant>>,
+    deadline: watch::Sender<Option<Instant>>,
 }
 
 impl Alarm {
     pub fn start(waker: Arc<Waker>) -> Self {
-        let (ringer, mut times) = watch::channel(None);
+        let (deadline, mut times) = watch::channel(None);
         tokio::spawn(async move {
             loop {
                 let time: Option<Instant> = *times.borrow_and_update();
-                let ring = async {
+                let wake = async {
                     if let Some(time) = time {
                         tokio::time::sleep_until(time.into()).await;
                         let _ = waker.wake();
@@ -27,17 +27,17 @@ impl Alarm {
                     std::future::pending().await
                 };
                 tokio::select! {
-                    () = ring => {}
+                    () = wake => {}
                     changed = times.changed() => if changed.is_err() { return },
                 }
             }
         });
-        Self { set_for: None, ringer }
+        Self { set_for: None, deadline }
     }
 
     pub fn set(&mut self, time: Option<Instant>) {
         if std::mem::replace(&mut self.set_for, time) != time {
-            self.ringer.send_replace(time);
+            self.deadline.send_replace(time);
         }
     }
 }

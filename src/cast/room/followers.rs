@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use tokio::sync::broadcast;
 
-use super::Room;
 use crate::cast::frames::BrokerFrame;
 
 pub const MAX_FOLLOWERS: usize = 8;
@@ -15,7 +14,7 @@ pub type Following = broadcast::Receiver<Arc<str>>;
 
 /// Holds nothing until someone follows.
 #[derive(Default)]
-pub(super) struct Followers(Option<broadcast::Sender<Arc<str>>>);
+pub struct Followers(Option<broadcast::Sender<Arc<str>>>);
 
 impl Followers {
     pub fn are_any(&self) -> bool {
@@ -27,20 +26,10 @@ impl Followers {
             let _ = channel.send(frame.to_json().into());
         }
     }
-}
 
-impl Room {
-    /// The snapshot frame, and all frames after it. `None` if there are too many followers.
-    pub fn follow(&mut self) -> Option<(String, Following)> {
-        let channel =
-            self.followers.0.get_or_insert_with(|| broadcast::channel(MAX_FRAMES_BEHIND).0);
-        let following = (channel.receiver_count() < MAX_FOLLOWERS).then(|| channel.subscribe())?;
-        let snapshot = BrokerFrame::Snapshot {
-            room: self.room_view(true),
-            players: self.player_views(),
-            screens: self.screen_views(),
-            state: self.state.as_deref(),
-        };
-        Some((snapshot.to_json(), following))
+    /// `None` if there are too many followers.
+    pub fn add(&mut self) -> Option<Following> {
+        let channel = self.0.get_or_insert_with(|| broadcast::channel(MAX_FRAMES_BEHIND).0);
+        (channel.receiver_count() < MAX_FOLLOWERS).then(|| channel.subscribe())
     }
 }

@@ -4,9 +4,11 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::{Backlogged, Peer, Role, Room, SocketId, Wire};
+use super::live::Room;
+use super::peer::{Peer, Role};
+use super::wire::Wire;
+use crate::cast::endpoint::Endpoint;
 use crate::cast::frames::{BrokerFrame, ClientFrame, Input, Presence};
-use crate::cast::queue::Full;
 use crate::clock::Timestamp;
 use crate::ids::PlayerId;
 
@@ -57,21 +59,21 @@ impl Room {
         match (frame, &from.role) {
             (ClientFrame::Input { input, to }, Role::Player(player)) => {
                 self.activity.last_at = now;
-                if !self.screens.is_empty() {
-                    self.forward(
+                if !self.members.screens.is_empty() {
+                    self.members.screens.forward(
                         player,
                         input,
                         |name| to.as_deref().is_none_or(|to| to == name),
                         wire,
                     );
-                } else if !from.reliable && self.hold(player, input, now).is_err() {
+                } else if !from.reliable && self.run.backlog.push(player, input, now).is_err() {
                     let (code, message) = InputRefusal::BacklogFull.code_and_message();
-                    wire.error(from.socket, code, message);
+                    wire.error(from.endpoint, code, message);
                 }
             }
             (ClientFrame::Input { .. }, Role::Audience(_)) => {
                 wire.error(
-                    from.socket,
+                    from.endpoint,
                     "in_audience",
                     "the audience has no input; wait for a seat",
                 );
@@ -83,14 +85,14 @@ impl Room {
             }
             (ClientFrame::Message { to, data }, Role::Screen) => {
                 self.activity.last_at = now;
-                self.message(from.socket, to.as_deref(), data, wire);
+                self.message(from.endpoint, to.as_deref(), data, wire);
             }
             (ClientFrame::State { data }, Role::Screen) => {
                 self.activity.last_at = now;
-                (self.state, self.state_is_pushed) = (Some(data.to_owned()), false);
+                self.run.set_screen_state(data.to_owned());
                 let frame = BrokerFrame::State { data, from: None };
-                wire.broadcast(self.phones(), &frame);
-                self.followers.tell(&frame);
+                wire.broadcast(self.members.phones(), &frame);
+                self.members.followers.tell(&frame);
             }
             (ClientFrame::Activity, Role::Screen) => self.activity.last_at = now,
             (ClientFrame::Link { to, data }, _) if from.reliable => {
@@ -98,14 +100,16 @@ impl Room {
                     wire.send(to, &BrokerFrame::Link { from, data });
                 }
             }
-            (ClientFrame::Ping { data }, _) => wire.send(from.socket, &BrokerFrame::Pong { data }),
+            (ClientFrame::Ping { data }, _) => {
+                wire.send(from.endpoint, &BrokerFrame::Pong { data })
+            }
             (ClientFrame::Hello(_), _) => {
-                wire.error(from.socket, "invalid_frame", "this socket has already said hello");
+                wire.error(from.endpoint, "invalid_frame", "this socket has already said hello");
             }
             _ => {
                 let message = "this role may not send this frame: players send input and leave, \
                                screens send message and state, and only reliable clients send link";
-                wire.error(from.socket, "forbidden", message);
+                wire.error(from.endpoint, "forbidden", message);
             }
         }
     }
@@ -119,17 +123,17 @@ impl Room {
         wire: &mut impl Wire,
     ) -> Result<Delivery, InputRefusal> {
         self.activity.last_at = now;
-        if self.player(from).is_some_and(|it| it.presence == Presence::Away) {
-            self.set_presence(from, Presence::Joined, wire);
+        if self.members.seats.player(from).is_some_and(|it| it.presence == Presence::Away) {
+            self.set_presence(from, Presence::Joined, now, wire);
         }
-        if self.screens.is_empty() {
-            let held = self.hold(&from, input, now);
+        if self.members.screens.is_empty() {
+            let held = self.run.backlog.push(&from, input, now);
             return held.map(|()| Delivery::Queued).or(Err(InputRefusal::BacklogFull));
         }
-        if self.screens.iter().all(|it| wire.is_congested(it.socket)) {
+        if self.members.screens.iter().all(|it| wire.is_congested(it.endpoint)) {
             return Err(InputRefusal::ScreenStalled);
         }
-        self.forward(&from, input, |_| true, wire);
+        self.members.screens.forward(&from, input, |_| true, wire);
         Ok(Delivery::Delivered)
     }
 
@@ -140,11 +144,12 @@ impl Room {
         wire: &mut impl Wire,
     ) {
         self.activity.last_at = now;
-        self.announce(&BrokerFrame::State { data: &data, from: Some(PlayerId::host()) }, wire);
-        (self.state, self.state_is_pushed) = (Some(data), true);
+        self.members
+            .announce(&BrokerFrame::State { data: &data, from: Some(PlayerId::host()) }, wire);
+        self.run.set_pushed_state(data);
     }
 
-    /// Returns how many sockets it went to, or `None` if `to` names nobody here.
+    /// Returns how many endpoints it went to, or `None` if `to` names nobody here.
     pub fn handle_pushed_message(
         &mut self,
         to: Recipients,
@@ -154,51 +159,24 @@ impl Room {
     ) -> Option<usize> {
         self.activity.last_at = now;
         let from = Some(PlayerId::host());
-        let (sockets, name): (Vec<_>, _) = match &to {
-            Recipients::Everyone => (self.everyone().collect(), None),
-            Recipients::Players => (self.phones().collect(), Some("players")),
-            Recipients::Screens => (self.screen_sockets().collect(), Some("screens")),
-            Recipients::One(id) => (self.socket_of(*id)?.into_iter().collect(), Some(id.as_str())),
-        };
-        wire.broadcast(sockets.iter().copied(), &BrokerFrame::Message { data, from, to: None });
-        self.followers.tell(&BrokerFrame::Message { data, from, to: name });
-        Some(sockets.len())
-    }
-
-    pub fn forward(
-        &self,
-        from: &PlayerId,
-        input: Input,
-        is_for: impl Fn(&str) -> bool,
-        wire: &mut impl Wire,
-    ) {
-        let parts = input.stamped(from);
-        for screen in &self.screens {
-            if is_for(&screen.view.screen_id) {
-                wire.write(screen.socket, &parts, || input.series(from));
+        let (endpoints, name): (Vec<_>, _) = match &to {
+            Recipients::Everyone => (self.members.everyone().collect(), None),
+            Recipients::Players => (self.members.phones().collect(), Some("players")),
+            Recipients::Screens => (self.members.screens.endpoints().collect(), Some("screens")),
+            Recipients::One(id) => {
+                (self.members.endpoint_of(*id)?.into_iter().collect(), Some(id.as_str()))
             }
-        }
+        };
+        wire.broadcast(endpoints.iter().copied(), &BrokerFrame::Message { data, from, to: None });
+        self.members.followers.tell(&BrokerFrame::Message { data, from, to: name });
+        Some(endpoints.len())
     }
 
-    fn hold(&mut self, from: &PlayerId, input: Input, since: Timestamp) -> Result<(), Full> {
-        let frame = input.stamped(from).concat();
-        let bytes = frame.len();
-        self.backlog.push(Backlogged { frame, since }, bytes, input.series(from))
-    }
-
-    pub(super) fn deliver_backlog(&mut self, to: SocketId, now: Timestamp, wire: &mut impl Wire) {
-        while let Some(Backlogged { frame, since }) = self.backlog.pop() {
-            let unclosed = frame.strip_suffix('}').expect("a frame is a JSON object");
-            let age = now.since(since).as_millis().to_string();
-            wire.write(to, &[unclosed, r#","age":"#, &age, "}"], || None);
-        }
-    }
-
-    fn message(&self, screen: SocketId, to: Option<&str>, data: &RawValue, wire: &mut impl Wire) {
+    fn message(&self, screen: Endpoint, to: Option<&str>, data: &RawValue, wire: &mut impl Wire) {
         let frame = BrokerFrame::Message { data, from: None, to: None };
-        match to.map(|id| self.socket_of(PlayerId::parse(id)?)) {
-            None => wire.broadcast(self.phones(), &frame),
-            Some(Some(socket)) => wire.broadcast(socket, &frame),
+        match to.map(|id| self.members.endpoint_of(PlayerId::parse(id)?)) {
+            None => wire.broadcast(self.members.phones(), &frame),
+            Some(Some(endpoint)) => wire.broadcast(endpoint, &frame),
             Some(None) => {
                 return wire.error(
                     screen,
@@ -207,29 +185,21 @@ impl Room {
                 );
             }
         }
-        self.followers.tell(&BrokerFrame::Message { data, from: None, to });
+        self.members.followers.tell(&BrokerFrame::Message { data, from: None, to });
     }
 
-    /// `None` for a stranger, and `Some(None)` for someone who is away.
-    fn socket_of(&self, id: PlayerId) -> Option<Option<SocketId>> {
-        if id == PlayerId::host() || self.player(id).is_some() {
-            return Some(self.peer_of(id).map(|peer| peer.socket));
-        }
-        self.place_in_line(id).map(|index| self.audience[index].socket)
-    }
-
-    /// The socket that a link frame goes to, and the name of its sender.
-    fn link_ends<'a>(&'a self, from: &'a Peer, to: &str) -> Option<(SocketId, &'a str)> {
+    /// The endpoint that a link frame goes to, and the name of its sender.
+    fn link_ends<'a>(&'a self, from: &'a Peer, to: &str) -> Option<(Endpoint, &'a str)> {
         match &from.role {
             Role::Player(id) => {
-                let screen = self.screens.iter().find(|it| it.view.screen_id == to)?;
-                screen.view.reliable.then_some((screen.socket, id.as_str()))
+                let screen = self.members.screens.iter().find(|it| it.view.screen_id == to)?;
+                screen.view.reliable.then_some((screen.endpoint, id.as_str()))
             }
             Role::Audience(_) => None,
             Role::Screen => {
-                let sender = self.screens.iter().find(|it| it.socket == from.socket)?;
-                let player = self.peer_of(PlayerId::parse(to)?)?;
-                player.reliable.then_some((player.socket, &sender.view.screen_id))
+                let sender = self.members.screens.iter().find(|it| it.endpoint == from.endpoint)?;
+                let player = self.members.seats.peer(PlayerId::parse(to)?)?;
+                player.reliable.then_some((player.endpoint, &sender.view.screen_id))
             }
         }
     }

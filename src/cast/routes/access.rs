@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::auth::{Caller, Grant};
-use crate::cast::session::Place;
-use crate::cast::{Session, Sessions, contents};
+use crate::cast::places::Place;
+use crate::cast::session::Session;
+use crate::cast::{Sessions, contents};
 use crate::http::{ApiError, ApiResult};
 use crate::ids::{PlayerId, SessionId};
 
@@ -39,7 +40,7 @@ pub async fn admit(
     caller: &Caller,
     id: SessionId,
 ) -> ApiResult<(Arc<Session>, Standing)> {
-    let found = sessions.get(id).await?;
+    let found = sessions.rooms.get(id).await?;
     let standing = match *caller {
         Caller::Key(ref tenant) if *tenant == found.tenant => Standing::Owner,
         Caller::Token(Grant::Host { session }) if session == id => Standing::Owner,
@@ -67,11 +68,12 @@ pub async fn admit_or_seat(
     id: SessionId,
 ) -> ApiResult<(Arc<Session>, Standing)> {
     if let Caller::Token(Grant::User(user)) = caller {
-        let (session, player) = (sessions.get(id).await?, PlayerId::of_user(id, &user.user_id));
+        let (session, player) =
+            (sessions.rooms.get(id).await?, PlayerId::of_user(id, &user.user_id));
         if standing_of(sessions, &session, player).await?.is_none() {
             session.join_code()?;
             session.rules.check_open_to_users()?;
-            sessions.take_place(&session, player, None).await?;
+            sessions.rooms.take_place(&session, player, None).await?;
         }
     }
     admit(sessions, caller, id).await
@@ -97,16 +99,16 @@ pub async fn standing_of(
     player: PlayerId,
 ) -> ApiResult<Option<Standing>> {
     let seated = move |host| Standing::Seat { player, is_host: host == Some(player) };
-    let live = sessions.relay.visit(session.id, move |room, _, _| {
-        room.place_of(player).map(|place| match place {
-            Place::Seat(_) => seated(room.host()),
+    let live = sessions.rooms.relay.visit(session.id, move |room, _, _| {
+        room.members.place_of(player).map(|place| match place {
+            Place::Seat(_) => seated(room.members.host()),
             Place::Audience(_) => Standing::Audience(player),
         })
     });
     if let Some(standing) = live.await {
         return Ok(standing);
     }
-    let last = contents::load(&sessions.db, session.id).await?;
+    let last = contents::load_places(&sessions.db, session.id).await?;
     let mut seats = last.seats.iter().map(|seat| seat.player_id);
     let host = session.host(seats.clone());
     let was_waiting = last.audience.iter().any(|guest| guest.player_id == player);

@@ -1,6 +1,7 @@
 //! A session's frames as server-sent events.
 
 use std::convert::Infallible;
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Extension;
@@ -10,11 +11,12 @@ use axum::response::{IntoResponse, Response, Sse};
 use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
 
-use super::{Shared, access};
-use crate::auth::{Caller, Credential};
+use super::access;
+use crate::auth::{self, Caller, Credential, Grant};
+use crate::cast::Sessions;
 use crate::cast::room::{Following, MAX_FOLLOWERS};
 use crate::http::{ApiError, ApiResult, Stopping};
-use crate::ids::SessionId;
+use crate::ids::{PlayerId, SessionId};
 
 /// Also how soon a revoked key, or a player who hosts no longer, is cut off.
 const HEARTBEAT: Duration = Duration::from_secs(15);
@@ -24,30 +26,22 @@ pub fn replies() -> Value {
 }
 
 pub async fn follow(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(Stopping(stopping)): Extension<Stopping>,
     credential: Credential,
     id: SessionId,
 ) -> ApiResult<Response> {
-    let admit = {
-        let sessions = sessions.clone();
-        move |caller: Caller| async move {
-            access::admit_host(&sessions, &caller, id, "follow the session").await
-        }
-    };
-    let session = admit.clone()(credential.caller().await?).await?;
-    let following = sessions.visit(&session, |room, _, _| room.follow()).await?;
+    let caller = credential.caller().await?;
+    let session = access::admit_host(&sessions, &caller, id, "follow the session").await?;
+    let following = sessions.rooms.visit(&session, |room, _, _| room.follow()).await?;
     let (snapshot, following) = following.ok_or_else(|| {
         let message = format!("a session has at most {MAX_FOLLOWERS} followers; close one");
         ApiError::too_many("too_many_followers", message, HEARTBEAT)
     })?;
     let loses_right = async move {
-        loop {
+        tokio::time::sleep(HEARTBEAT).await;
+        while may_follow(&sessions, &credential, id).await {
             tokio::time::sleep(HEARTBEAT).await;
-            let verdict = async { admit.clone()(credential.caller().await?).await }.await;
-            if verdict.is_err_and(|refusal| matches!(refusal.status, 401 | 403)) {
-                break;
-            }
         }
     };
     let later = stream::unfold(following, async |mut following: Following| {
@@ -58,6 +52,17 @@ pub async fn follow(
     let events = Sse::new(events).keep_alive(KeepAlive::new().interval(HEARTBEAT));
     // nginx would otherwise hold events back until its buffer fills.
     Ok(([("x-accel-buffering", "no")], events).into_response())
+}
+
+/// A failure that says nothing of the caller, such as the database's, cuts nobody off.
+async fn may_follow(sessions: &Sessions, credential: &Credential, id: SessionId) -> bool {
+    let player = match credential.caller().await {
+        Err(auth::Error::BadKey | auth::Error::BadToken(_)) => return false,
+        Ok(Caller::Token(Grant::Seat { player, .. })) => player,
+        Ok(Caller::Token(Grant::User(user))) => PlayerId::of_user(id, &user.user_id),
+        _ => return true,
+    };
+    sessions.rooms.relay.visit(id, |room, _, _| room.members.host()).await == Some(Some(player))
 }
 
 /// A line break in JSON is only spacing, and without any an event is one line.

@@ -1,28 +1,32 @@
 //! What a host decides: who may join, by which code, and who hosts next.
 
+use std::sync::Arc;
+
 use axum::extract::State;
 use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Shared, access, pages};
+use super::{access, pages};
 use crate::auth::Caller;
+use crate::cast::Sessions;
 use crate::cast::frames::RoomView;
 use crate::cast::join_code::JoinCode;
-use crate::cast::rules::Changes;
-use crate::cast::session::{Phase, Place};
+use crate::cast::places::Place;
+use crate::cast::room::Changes;
+use crate::cast::session::Phase;
 use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody};
 use crate::ids::{PlayerId, SessionId};
 
 pub async fn change_rules(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     id: SessionId,
     JsonBody(changes): JsonBody<Changes>,
 ) -> ApiResult<Json<RoomView>> {
     access::admit_host(&sessions, &caller, id, "change the room's rules").await?;
-    let session = sessions.amend(id, |session| session.rules.apply(changes)).await?;
-    sessions.visit(&session, |room, _, _| Json(room.room_view(true))).await
+    let session = sessions.rooms.amend(id, |session| Ok(session.rules.apply(changes)?)).await?;
+    Ok(sessions.rooms.visit(&session, |room, _, _| Json(room.members.room_view(true))).await?)
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -39,13 +43,13 @@ impl Invitation {
 }
 
 pub async fn renew_code(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     caller: Caller,
     id: SessionId,
 ) -> ApiResult<Json<Invitation>> {
     access::admit_host(&sessions, &caller, id, "renew the code").await?;
-    let renewing = sessions.amend(id, |session| {
+    let renewing = sessions.rooms.amend(id, |session| {
         session.phase = Phase::Live(JoinCode::random());
         session.rules.needs_code = true;
         Ok(())
@@ -55,25 +59,27 @@ pub async fn renew_code(
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct Heir {
+pub struct NewHost {
     player_id: String,
 }
 
 pub async fn hand_over(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     id: SessionId,
-    JsonBody(request): JsonBody<Heir>,
-) -> ApiResult<Json<Heir>> {
+    JsonBody(request): JsonBody<NewHost>,
+) -> ApiResult<Json<NewHost>> {
     let session = access::admit_host(&sessions, &caller, id, "hand over hosting").await?;
-    let heir = PlayerId::parse(&request.player_id).ok_or_else(ApiError::player_not_found)?;
-    let place = sessions.visit(&session, move |room, _, _| room.place_of(heir)).await?;
-    if heir != PlayerId::host() && !matches!(place, Some(Place::Seat(_))) {
+    let next = PlayerId::parse(&request.player_id).ok_or_else(ApiError::player_not_found)?;
+    let place =
+        sessions.rooms.visit(&session, move |room, _, _| room.members.place_of(next)).await?;
+    if next != PlayerId::host() && !matches!(place, Some(Place::Seat(_))) {
         return Err(ApiError::player_not_found());
     }
-    let handing = sessions.amend(id, |session| {
-        session.rules.host = Some(heir);
+    let handing = sessions.rooms.amend(id, |session| {
+        session.rules.host = Some(next);
         Ok(())
     });
-    handing.await.map(|_| Json(request))
+    handing.await?;
+    Ok(Json(request))
 }

@@ -1,5 +1,6 @@
 //! Input by REST, for clients that hold no socket.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Json;
@@ -9,16 +10,17 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use serde_json::value::RawValue;
 
-use super::Shared;
 use super::access::{self, Standing};
 use crate::auth::Caller;
-use crate::cast::MAX_PLAYER_FRAME_BYTES;
+use crate::cast::Sessions;
+use crate::cast::frames::MAX_PLAYER_FRAME_BYTES;
 use crate::cast::frames::{Input, MAX_INPUT_TYPE_BYTES};
 use crate::cast::relay::count_drop;
 use crate::cast::room::Delivery;
 use crate::clock::Timestamp;
-use crate::http::{ApiError, ApiResult, JsonBody, check_size};
+use crate::http::{ApiError, ApiResult, JsonBody};
 use crate::ids::PlayerId;
+use crate::validate::check_size;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -36,7 +38,7 @@ pub struct Taken {
 }
 
 pub async fn send(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     JsonBody(request): JsonBody<RestInput>,
 ) -> ApiResult<Json<Taken>> {
@@ -45,8 +47,8 @@ pub async fn send(
         return Err(ApiError::invalid_body(message));
     }
     check_size("inputData", &request.input_data, MAX_PLAYER_FRAME_BYTES)?;
-    let (session, standing) =
-        access::admit_or_seat(&sessions, &caller, request.session_id.parse()?).await?;
+    let id = request.session_id.parse().map_err(|_| ApiError::session_not_found())?;
+    let (session, standing) = access::admit_or_seat(&sessions, &caller, id).await?;
     let from = match standing {
         Standing::Owner => PlayerId::host(),
         Standing::Seat { player, .. } => player,
@@ -59,7 +61,7 @@ pub async fn send(
             return Err(ApiError::forbidden("forbidden", message));
         }
     };
-    let delivery = sessions.visit(&session, move |room, now, wire| {
+    let delivery = sessions.rooms.visit(&session, move |room, now, wire| {
         let input = Input {
             input_type: &json!(request.input_type).to_string(),
             data: request.input_data.get(),

@@ -1,5 +1,6 @@
 //! A TV asks for a pairing code, and a host claims it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::State;
@@ -7,10 +8,12 @@ use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Links, Shared, access, pages};
-use crate::auth::{Caller, Grant};
+use super::links::Links;
+use super::{access, pages};
+use crate::auth::{self, Caller, Credential, Grant};
 use crate::cast::join_code::JoinCode;
-use crate::cast::pairing::{self, Claimant};
+use crate::cast::pairing::Claimant;
+use crate::cast::{Error, Sessions};
 use crate::clock::Timestamp;
 use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody, Stopping};
 use crate::ids::SessionId;
@@ -46,7 +49,7 @@ impl Progress {
 }
 
 pub async fn start(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     Extension(client): Extension<Client>,
 ) -> ApiResult<Json<Progress>> {
@@ -56,25 +59,25 @@ pub async fn start(
 }
 
 pub async fn wait(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     Extension(Stopping(stopping)): Extension<Stopping>,
-    caller: ApiResult<Caller>,
+    credential: Credential,
 ) -> ApiResult<Json<Progress>> {
-    let id = match caller {
+    let id = match credential.caller().await {
         Ok(Caller::Token(Grant::Pairing { id })) => id,
         Ok(_) => return Err(ApiError::unauthorized("invalid_auth", "send the pairingToken")),
         // To the TV, a token that has run out is one more way for a pairing to end.
-        Err(refusal) if refusal.code == "invalid_auth" => return Err(pairing::expired()),
-        Err(refusal) => return Err(refusal),
+        Err(auth::Error::BadToken(_)) => return Err(Error::PairingExpired.into()),
+        Err(refusal) => return Err(refusal.into()),
     };
     let patience = tokio::time::timeout(LONGEST_WAIT, stopping.cancelled());
     let pairing = sessions.pairings.wait(&id, patience).await?;
     if let Some(code) = pairing.code {
         return Ok(Json(Progress::waiting(&base, code, None)));
     }
-    let session = sessions.peek(pairing.session_id.ok_or_else(pairing::expired)?).await?;
-    let links = Links::new(&sessions, &session, &base).map_err(|_| pairing::expired())?;
+    let session = sessions.rooms.peek(pairing.session_id.ok_or(Error::PairingExpired)?).await?;
+    let links = Links::new(&sessions, &session, &base).or(Err(Error::PairingExpired))?;
     Ok(Json(Progress::Paired {
         session_id: session.id,
         receiver_url: format!("{}&screen={}", links.receiver_url, pairing.id),
@@ -95,7 +98,7 @@ pub struct Claimed {
 }
 
 pub async fn claim(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(client): Extension<Client>,
     caller: Caller,
     id: SessionId,

@@ -1,17 +1,21 @@
 //! State and messages from the host or the game's server.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::State;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Shared, access};
+use super::access;
 use crate::auth::Caller;
-use crate::cast::MAX_SCREEN_FRAME_BYTES;
+use crate::cast::Sessions;
+use crate::cast::frames::MAX_SCREEN_FRAME_BYTES;
 use crate::cast::room::Recipients;
-use crate::http::{ApiError, ApiResult, JsonBody, check_size};
+use crate::http::{ApiError, ApiResult, JsonBody};
 use crate::ids::{PlayerId, SessionId};
+use crate::validate::check_size;
 
 /// Leaves room for the envelope, so that a screen can send the same state again.
 const MAX_DATA_BYTES: usize = MAX_SCREEN_FRAME_BYTES / 1000 * 1000;
@@ -27,14 +31,14 @@ pub struct Stored {
 }
 
 pub async fn state(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     id: SessionId,
     JsonBody(request): JsonBody<NewState>,
 ) -> ApiResult<Json<Stored>> {
     access::admit_host(&sessions, &caller, id, "push state").await?;
     check_size("data", &request.data, MAX_DATA_BYTES)?;
-    sessions.push_state(id, request.data).await?;
+    sessions.rooms.push_state(id, request.data).await?;
     Ok(Json(Stored { status: "stored" }))
 }
 
@@ -50,7 +54,7 @@ pub struct Sent {
 }
 
 pub async fn message(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     id: SessionId,
     JsonBody(request): JsonBody<NewMessage>,
@@ -63,7 +67,7 @@ pub async fn message(
         Some("screens") => Recipients::Screens,
         Some(id) => Recipients::One(PlayerId::parse(id).ok_or_else(ApiError::player_not_found)?),
     };
-    let sending = sessions.visit(&session, move |room, now, wire| {
+    let sending = sessions.rooms.visit(&session, move |room, now, wire| {
         room.handle_pushed_message(to, &request.data, now, wire)
     });
     Ok(Json(Sent { recipients: sending.await?.ok_or_else(ApiError::player_not_found)? }))

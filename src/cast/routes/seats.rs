@@ -1,6 +1,6 @@
 //! Taking and freeing seats.
 
-use std::time::Instant;
+use std::sync::Arc;
 
 use axum::extract::{Path, State};
 use axum::{Extension, Json};
@@ -8,12 +8,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::Shared;
 use super::access::{self, Standing};
 use crate::auth::{Caller, Grant, KeyHolder};
 use crate::cast::join_code::JoinCode;
-use crate::cast::session::Place;
-use crate::cast::{Session, Sessions, store};
+use crate::cast::places::Place;
+use crate::cast::session::Session;
+use crate::cast::{Error, Sessions, store};
 use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody};
 use crate::ids::{PlayerId, SessionId};
 
@@ -48,7 +48,7 @@ pub struct Seated {
 }
 
 pub async fn join(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     Extension(client): Extension<Client>,
     JsonBody(request): JsonBody<Join>,
@@ -62,45 +62,17 @@ pub async fn join(
         Some(code) => store::find_by_code(&sessions.db, code).await?,
         None => None,
     };
-    sessions.guesses.judge(client, code.as_ref(), id.is_some()).map_err(|wait| {
-        let message = "too many wrong codes came from this address; wait, then try again";
-        ApiError::too_many("too_many_guesses", message, wait)
-    })?;
-    let session = sessions.get(id.ok_or_else(unknown)?).await?;
-    check_rules(&sessions, &session, client, request.password.as_deref())?;
+    sessions
+        .guesses
+        .judge(client, code.as_ref(), id.is_some())
+        .map_err(|wait| Error::TooManyGuesses { what: "codes came from this address", wait })?;
+    let session = sessions.rooms.get(id.ok_or_else(unknown)?).await?;
+    sessions.check_rules(&session, client, request.password.as_deref())?;
     seat(&sessions, &session, request.name, &base).await
 }
 
-fn check_rules(
-    sessions: &Sessions,
-    session: &Session,
-    client: Client,
-    typed: Option<&str>,
-) -> ApiResult<()> {
-    session.rules.check_unlocked()?;
-    let Some(password) = &session.rules.password else {
-        return Ok(());
-    };
-    let typed = typed.filter(|it| !it.trim().is_empty()).ok_or_else(|| {
-        ApiError::forbidden("password_required", "this room has a password; send it as password")
-    })?;
-    let guesser = (client, session.id);
-    sessions.password_guesses.try_take(guesser, Instant::now()).map_err(|wait| {
-        let message = "too many wrong passwords came from this address; wait, then try again";
-        ApiError::too_many("too_many_guesses", message, wait)
-    })?;
-    if !password.matches(typed) {
-        return Err(ApiError::forbidden(
-            "wrong_password",
-            "password is wrong; ask the room's host",
-        ));
-    }
-    sessions.password_guesses.give_back(&guesser);
-    Ok(())
-}
-
 pub async fn add(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     KeyHolder(tenant): KeyHolder,
     id: SessionId,
@@ -118,7 +90,7 @@ async fn seat(
 ) -> ApiResult<Json<Seated>> {
     let name = tidy_name(name.as_deref().unwrap_or_default())?;
     let player = PlayerId::random();
-    let (name, slot) = match sessions.take_place(session, player, name).await? {
+    let (name, slot) = match sessions.rooms.take_place(session, player, name).await? {
         Place::Seat(seat) => (seat.name, Some(seat.slot)),
         Place::Audience(guest) => (guest.name, None),
     };
@@ -130,7 +102,7 @@ async fn seat(
         name,
         slot,
         audience: slot.is_none(),
-        controller_url: session.options.controller_url.clone(),
+        controller_url: session.run.options.controller_url.clone(),
     }))
 }
 
@@ -153,7 +125,7 @@ pub struct Removed {
 }
 
 pub async fn remove(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     id: SessionId,
     Path((_, player)): Path<(String, String)>,
@@ -173,12 +145,12 @@ pub async fn remove(
         .await?
         .ok_or_else(ApiError::player_not_found)?;
     if !is_own && !session.rules.needs_code {
-        let guarding = sessions.amend(id, |session| {
+        let guarding = sessions.rooms.amend(id, |session| {
             session.rules.needs_code = true;
             Ok(())
         });
         guarding.await?;
     }
-    sessions.free_place(&session, player, if is_own { "left" } else { "removed" }).await?;
+    sessions.rooms.free_place(&session, player, if is_own { "left" } else { "removed" }).await?;
     Ok(Json(Removed { status: "removed", player_id: player }))
 }

@@ -1,5 +1,7 @@
 //! Creating, reading and ending a session.
 
+use std::sync::Arc;
+
 use axum::extract::State;
 use axum::{Extension, Json};
 use schemars::JsonSchema;
@@ -8,19 +10,20 @@ use serde_json::value::RawValue;
 
 use super::access::{self, Standing};
 use super::hosting::Invitation;
-use super::{Links, Shared, Spectating};
+use super::links::{Links, Spectating};
 use crate::auth::{Caller, Grant, KeyHolder};
-use crate::cast::Rendering;
 use crate::cast::frames::{PlayerView, RoomView, ScreenView};
-use crate::cast::room::Snapshot;
-use crate::cast::rules::{Changes, Rules};
-use crate::cast::session::{EndReason, NewSession, Options, Phase};
+use crate::cast::room::{Changes, Rules, Snapshot};
+use crate::cast::run::{Rendering, RunOptions};
+use crate::cast::session::{EndReason, NewSession, Options, Phase, RoomOptions};
+use crate::cast::{Error, Sessions};
 use crate::clock::Timestamp;
 use crate::games::Game;
-use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody, check_size};
+use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody};
 use crate::ids::SessionId;
-use crate::renderer::Controls;
+use crate::input::Controls;
 use crate::stream::{Access, RenderOptions};
+use crate::validate::check_size;
 
 const MAX_SESSION_DATA_BYTES: usize = 64 * 1024;
 const DEFAULT_MAX_PLAYERS: u16 = 16;
@@ -77,21 +80,25 @@ impl Request {
                 ApiError::invalid_body(message)
             })
         };
-        Ok(Options {
-            audience: self.audience.unwrap_or(false),
-            seat_grace: self.seat_grace.map(grace).transpose()?,
+        let seat_grace = self.seat_grace.map(grace).transpose()?;
+        let run = RunOptions {
             rendering: if is_cloud { cloud() } else { Rendering::Local },
             game_url: game.own_url("gameUrl", &self.game_url)?,
             controller_url: controller_url
                 .map(|url| game.own_url("controllerUrl", url))
                 .transpose()?,
+            // A renderer stands beside the broker, so no path to it is shorter.
+            direct_path: !is_cloud && self.direct_path.unwrap_or(true),
+        };
+        let room = RoomOptions {
+            audience: self.audience.unwrap_or(false),
+            seat_grace,
             max_players: max_players.ok_or_else(|| {
                 ApiError::invalid_body(format!("maxPlayers must be from 1 to {MOST_PLAYERS}"))
             })?,
             first_player_hosts: self.first_player_hosts.unwrap_or(false),
-            // A renderer stands beside the broker, so no path to it is shorter.
-            direct_path: !is_cloud && self.direct_path.unwrap_or(true),
-        })
+        };
+        Ok(Options { room, run })
     }
 }
 
@@ -106,7 +113,7 @@ pub struct Created {
 }
 
 pub async fn create(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     KeyHolder(tenant): KeyHolder,
     JsonBody(request): JsonBody<Request>,
@@ -123,11 +130,11 @@ pub async fn create(
     let mut rules = Rules::default();
     rules.apply(Changes { locked, password, code_hidden })?;
     let session = sessions.create(&game, NewSession { tenant, options, rules, data }).await?;
-    if session.options.rendering != Rendering::Local
+    if session.run.is_cloud_rendered()
         && let Err(refusal) = sessions.stream(&session).await
     {
         sessions.end(session.id, EndReason::Terminated).await?;
-        return Err(refusal);
+        return Err(refusal.into());
     }
     Ok(Json(Created {
         status: "created",
@@ -161,7 +168,7 @@ pub struct Report {
 }
 
 pub async fn read(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     Extension(client): Extension<Client>,
     caller: Caller,
@@ -169,11 +176,11 @@ pub async fn read(
 ) -> ApiResult<Json<Report>> {
     let (session, standing) = access::admit_or_seat(&sessions, &caller, id).await?;
     let shows_code = standing == Standing::Screen || standing.is_host();
-    let snapshot = match sessions.visit(&session, move |room, _, _| room.snapshot(shows_code)).await
-    {
-        Err(refusal) if refusal.has_moved() => return Err(refusal),
-        other => other.ok(),
-    };
+    let snapshot =
+        match sessions.rooms.visit(&session, move |room, _, _| room.snapshot(shows_code)).await {
+            Err(moved @ (Error::Moved | Error::Elsewhere(_))) => return Err(moved.into()),
+            other => other.ok(),
+        };
     let Snapshot { activity, players, screens, room } = snapshot.unwrap_or(Snapshot {
         activity: session.activity,
         players: Vec::new(),
@@ -184,7 +191,7 @@ pub async fn read(
     let (status, end_reason, invitation) = match &session.phase {
         Phase::Ended(reason) => ("terminated", Some(*reason), None),
         Phase::Live(code) if shows_code => {
-            sessions.guesses.vouch(client, code.clone());
+            sessions.guesses.note_known(client, code.clone());
             (live, None, Some(Invitation::new(&base, code)))
         }
         Phase::Live(_) => (live, None, None),
@@ -196,7 +203,7 @@ pub async fn read(
         last_activity_at: activity.last_at,
         expires_at: session.expires_at,
         socket_url: sessions.socket_url(&session, &base),
-        options: session.options.clone(),
+        options: session.all_options(),
         players,
         screens,
         room,
@@ -207,7 +214,7 @@ pub async fn read(
 }
 
 pub async fn watch(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     caller: Caller,
     id: SessionId,
@@ -228,7 +235,7 @@ pub struct Terminated {
 }
 
 pub async fn terminate(
-    State(sessions): Shared,
+    State(sessions): State<Arc<Sessions>>,
     caller: Caller,
     id: SessionId,
 ) -> ApiResult<Json<Terminated>> {

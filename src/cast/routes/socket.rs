@@ -1,33 +1,33 @@
 //! Upgrades a connection, and hands it to the relay.
 
+use std::sync::Arc;
+
 use axum::extract::{Request, State};
 use axum::response::Response;
 
-use super::Shared;
 use crate::cast::relay::Destination;
-use crate::http::ApiResult;
-use crate::ids::SessionId;
+use crate::cast::{Sessions, homes};
+use crate::http::{ApiResult, MaybeId};
 use crate::websocket::handshake;
 
 pub async fn open(
-    State(sessions): Shared,
-    id: ApiResult<SessionId>,
+    State(sessions): State<Arc<Sessions>>,
+    MaybeId(id): MaybeId,
     mut request: Request,
 ) -> ApiResult<Response> {
     let response = match handshake::respond(request.headers()) {
         Ok(response) => response,
         Err(refusal) => return Ok(*refusal),
     };
-    let place = sessions.relay.reserve_place()?;
-    // A browser cannot read a refused handshake, so even an unknown session gets its socket.
-    let destination = match async { sessions.destination(id?).await }.await {
-        Err(error) if error.status == 404 => Destination::Unknown,
-        other => other?,
+    let permit = sessions.rooms.relay.reserve_socket()?;
+    let destination = match id {
+        Some(id) => homes::destination(&sessions.rooms, id).await?,
+        None => Destination::Unknown,
     };
     let upgrade = hyper::upgrade::on(&mut request);
     tokio::spawn(async move {
         if let Some(socket) = handshake::complete(upgrade).await {
-            sessions.relay.adopt(socket, destination, place).await;
+            sessions.rooms.relay.adopt(socket, destination, permit).await;
         }
     });
     Ok(response)

@@ -1,21 +1,23 @@
 //! A developer submits a domain and proves it, which creates its game.
 
+use std::sync::Arc;
+
 use axum::extract::{Path, State};
 use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::Shared;
 use super::access::Developer;
 use crate::clock::Timestamp;
 use crate::config::Email;
-use crate::games::{Game, Listing, Origin, Review};
-use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, Refusal, Success, check_text};
+use crate::games::{Environment, Game, Listing, Origin, Review, Tenant, keys};
+use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, Refusal, Success};
 use crate::portal::Portal;
 use crate::portal::association::{self, Problems};
 use crate::portal::claims::Claim;
 use crate::store::as_json;
+use crate::validate::check_text;
 
 const MAX_CLAIMS_A_USER: usize = 20;
 const MAX_GAMES_A_USER: usize = 100;
@@ -50,7 +52,7 @@ fn check_signups(portal: &Portal, by: &Developer) -> ApiResult<()> {
 }
 
 pub async fn claim(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     by: Developer,
     JsonBody(Submission { domain }): JsonBody<Submission>,
 ) -> ApiResult<Json<Domain>> {
@@ -81,7 +83,7 @@ async fn find(portal: &Portal, by: &Developer, id: &str) -> ApiResult<Claim> {
 }
 
 pub async fn withdraw(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     by: Developer,
     Path(id): Path<String>,
 ) -> ApiResult<Success> {
@@ -101,7 +103,7 @@ pub struct Finding {
 }
 
 pub async fn verify(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     Extension(base): Extension<BaseUrl>,
     by: Developer,
     Path(id): Path<String>,
@@ -141,7 +143,7 @@ pub async fn verify(
         Listing::review_again(&portal.db, &listing.game_id).await?;
     }
     Game::rename(&portal.db, &listing.game_id, &file.name).await?;
-    portal.mail_test_key(&listing, &base).await?;
+    mail_test_key(&portal, &listing, &base).await?;
     claim.remove(&portal.db).await?;
     let Listing { game_id, contact, .. } = listing;
     Ok(Json(Finding {
@@ -150,4 +152,20 @@ pub async fn verify(
         game_id: Some(game_id),
         contact: Some(contact),
     }))
+}
+
+async fn mail_test_key(portal: &Portal, listing: &Listing, base: &BaseUrl) -> ApiResult<()> {
+    let Listing { game_id, origin, contact, .. } = listing;
+    let tenant = Tenant { game_id: game_id.clone(), environment: Environment::Test };
+    let (key, link) = (keys::create(&portal.db, &tenant).await?, base.page("/portal"));
+    let text = format!(
+        "{origin} is verified as the home of {game_id}.\nThis test key works now:\n\n    {key}\n\n\
+             Keep it on your server. When the game is ready, submit it for review\n\
+             to unlock live keys:\n\n    {link}\n"
+    );
+    let sent = portal.mailer.send(contact, &format!("Your test key for {game_id}"), text).await;
+    if sent.is_err() {
+        keys::revoke(&portal.db, &key, Timestamp::now()).await?;
+    }
+    Ok(sent?)
 }

@@ -1,17 +1,19 @@
 //! What a game is doing now, and what it has done.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::{Query, State};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Shared;
 use super::access::Managed;
 use crate::cast::{self, LiveSession};
 use crate::clock::Timestamp;
 use crate::games::tallies::{self, HOUR, HOURS_KEPT, History, ROUND_TRIP_MS, Tally};
 use crate::games::{Environment, Game, Tenant};
 use crate::http::{ApiError, ApiResult};
+use crate::portal::Portal;
 use crate::stream::{self, LiveStream};
 
 const MOST_LISTED: i64 = 100;
@@ -42,7 +44,7 @@ pub struct Live {
 }
 
 pub async fn sessions(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     Managed { game, .. }: Managed,
     Query(scope): Query<Scope>,
 ) -> ApiResult<Json<Live>> {
@@ -77,7 +79,7 @@ struct Hour {
 }
 
 pub async fn usage(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     Managed { game, .. }: Managed,
     Query(scope): Query<Scope>,
 ) -> ApiResult<Json<Usage>> {

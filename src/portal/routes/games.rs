@@ -1,20 +1,23 @@
 //! A developer's games: what they are, their origins and their review.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::State;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Shared;
 use super::access::{Developer, Managed};
 use super::domains::Domain;
 use crate::clock::Timestamp;
 use crate::config::Email;
 use crate::games::keys::{self, KeyRecord};
 use crate::games::{Game, Listing, Origin, Review};
-use crate::http::{ApiError, ApiResult, JsonBody, Success, check_text};
+use crate::http::{ApiError, ApiResult, JsonBody, Success};
+use crate::portal::Portal;
 use crate::portal::claims::Claim;
 use crate::store::Db;
+use crate::validate::check_text;
 
 const MAX_ORIGINS: usize = 32;
 const MAX_ORIGIN_BYTES: usize = 300;
@@ -71,7 +74,10 @@ pub struct Overview {
     domains: Vec<Domain>,
 }
 
-pub async fn overview(State(portal): Shared, by: Developer) -> ApiResult<Json<Overview>> {
+pub async fn overview(
+    State(portal): State<Arc<Portal>>,
+    by: Developer,
+) -> ApiResult<Json<Overview>> {
     let ids = match by.is_operator {
         true => Game::ids(&portal.db).await?,
         false => Listing::ids_of(&portal.db, &by.user_id).await?,
@@ -99,7 +105,7 @@ pub struct Detail {
     keys: Vec<KeyRecord>,
 }
 
-pub async fn read(State(portal): Shared, managed: Managed) -> ApiResult<Json<Detail>> {
+pub async fn read(State(portal): State<Arc<Portal>>, managed: Managed) -> ApiResult<Json<Detail>> {
     let keys = keys::list(&portal.db, Some(&managed.game.id)).await?;
     let is_certified = managed.is_certified();
     Ok(Json(Detail { summary: Summary::new(managed.game, managed.listing), is_certified, keys }))
@@ -111,7 +117,7 @@ pub struct Note {
 }
 
 pub async fn submit(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     managed: Managed,
     body: JsonBody<Note>,
 ) -> ApiResult<Success> {
@@ -120,7 +126,7 @@ pub async fn submit(
 }
 
 pub async fn approve(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     managed: Managed,
     body: JsonBody<Note>,
 ) -> ApiResult<Success> {
@@ -128,7 +134,7 @@ pub async fn approve(
 }
 
 pub async fn reject(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     managed: Managed,
     body: JsonBody<Note>,
 ) -> ApiResult<Success> {
@@ -150,7 +156,8 @@ async fn advance(
     let note = note.as_deref().map(str::trim).filter(|note| !note.is_empty());
     let on_one_line = note.map(|note| note.replace(['\r', '\n', '\t'], " "));
     on_one_line.iter().try_for_each(|note| check_text("note", note, MAX_NOTE_BYTES))?;
-    Listing::advance(db, &managed.game.id, to, note).await.map(|()| Success)
+    Listing::advance(db, &managed.game.id, to, note).await?;
+    Ok(Success)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -166,7 +173,7 @@ impl Named {
 }
 
 pub async fn add_origin(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     Managed { game, .. }: Managed,
     JsonBody(named): JsonBody<Named>,
 ) -> ApiResult<Success> {
@@ -175,11 +182,12 @@ pub async fn add_origin(
         let message = format!("a game has at most {MAX_ORIGINS} origins; remove one");
         return Err(ApiError::conflict("too_many_origins", message));
     }
-    Game::register(&portal.db, &game.id, &[origin]).await.map(|()| Success)
+    Game::register(&portal.db, &game.id, &[origin]).await?;
+    Ok(Success)
 }
 
 pub async fn remove_origin(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     Managed { game, .. }: Managed,
     JsonBody(named): JsonBody<Named>,
 ) -> ApiResult<Success> {

@@ -1,5 +1,6 @@
 //! A game's keys: made, rotated and revoked.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Json;
@@ -7,7 +8,6 @@ use axum::extract::{Path, State};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Shared;
 use super::access::Managed;
 use crate::clock::Timestamp;
 use crate::games::keys::{self, KeyRecord};
@@ -30,7 +30,7 @@ pub struct Issued {
 }
 
 pub async fn create(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     managed: Managed,
     JsonBody(Wanted { environment }): JsonBody<Wanted>,
 ) -> ApiResult<Json<Issued>> {
@@ -64,7 +64,7 @@ async fn find(portal: &Portal, managed: &Managed, id: &str) -> ApiResult<KeyReco
 }
 
 pub async fn revoke(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     managed: Managed,
     Path((_, id)): Path<(String, String)>,
 ) -> ApiResult<Success> {
@@ -79,7 +79,7 @@ pub struct Rotation {
 }
 
 pub async fn rotate(
-    State(portal): Shared,
+    State(portal): State<Arc<Portal>>,
     managed: Managed,
     Path((_, id)): Path<(String, String)>,
     JsonBody(rotation): JsonBody<Rotation>,

@@ -11,8 +11,6 @@ use std::sync::Arc;
 use super::Portal;
 use crate::http::{Api, assets};
 
-type Shared = axum::extract::State<Arc<Portal>>;
-
 pub fn api_routes(portal: Arc<Portal>) -> Api {
     Api::new()
         .get("/me", games::overview, "Lists the developer's games and domains")

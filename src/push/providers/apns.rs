@@ -6,7 +6,7 @@ use anyhow::Context;
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use serde_json::{Value, json};
 
-use super::{Outcome, Parcel, describe, read_key};
+use super::attempt::{Envelope, Outcome, describe, read_key};
 use crate::clock::Timestamp;
 use crate::config;
 use crate::http::{BaseUrl, Outbound};
@@ -67,7 +67,7 @@ impl Apns {
         }))
     }
 
-    pub async fn send(&self, Parcel { token, message }: &Parcel) -> Result<(), Outcome> {
+    pub async fn send(&self, Envelope { token, message }: &Envelope) -> Result<(), Outcome> {
         let bearer = self.token(Timestamp::now()).await;
         let bearer =
             bearer.map_err(|_| Outcome::Later("the database failed".into(), Duration::ZERO))?;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 
-use super::{Outcome, Parcel, describe};
+use super::attempt::{Envelope, Outcome, describe};
 use crate::config::{self, Secret};
 use crate::http::{Answer, BaseUrl, Outbound, Refusal};
 use crate::push::content::Message;
@@ -27,34 +27,37 @@ impl Expo {
         Some(Self { url, access_token, http: Outbound::trusting() })
     }
 
-    pub async fn send(&self, parcels: &[Parcel]) -> Vec<Outcome> {
-        if parcels.is_empty() {
+    pub async fn send(&self, envelopes: &[Envelope]) -> Vec<Outcome> {
+        if envelopes.is_empty() {
             return Vec::new();
         }
-        let projects = match self.send_together(parcels.iter().collect()).await {
+        let projects = match self.send_together(envelopes.iter().collect()).await {
             Ok(outcomes) => return outcomes,
             Err(projects) => projects,
         };
         let project_of =
-            |parcel: &Parcel| projects.iter().position(|it| it.contains(&parcel.token));
+            |envelope: &Envelope| projects.iter().position(|it| it.contains(&envelope.token));
         let mut groups = HashMap::<_, Vec<_>>::new();
-        parcels
+        envelopes
             .iter()
-            .for_each(|parcel| groups.entry(project_of(parcel)).or_default().push(parcel));
+            .for_each(|envelope| groups.entry(project_of(envelope)).or_default().push(envelope));
         let sending = groups.into_iter().map(async |(project, group)| {
             (project, self.send_together(group).await.unwrap_or_default().into_iter())
         });
         let mut outcomes: HashMap<_, _> = join_all(sending).await.into_iter().collect();
         let mixed = || Outcome::Later("Expo takes one project at a time".into(), Duration::ZERO);
-        let next = |parcel| {
-            outcomes.get_mut(&project_of(parcel)).and_then(Iterator::next).unwrap_or_else(mixed)
+        let next = |envelope| {
+            outcomes.get_mut(&project_of(envelope)).and_then(Iterator::next).unwrap_or_else(mixed)
         };
-        parcels.iter().map(next).collect()
+        envelopes.iter().map(next).collect()
     }
 
     /// One request may hold only one Expo project's tokens. The error is the tokens of each.
-    async fn send_together(&self, parcels: Vec<&Parcel>) -> Result<Vec<Outcome>, Vec<Vec<String>>> {
-        let addressed = parcels.iter().map(|Parcel { token, message }| {
+    async fn send_together(
+        &self,
+        envelopes: Vec<&Envelope>,
+    ) -> Result<Vec<Outcome>, Vec<Vec<String>>> {
+        let addressed = envelopes.iter().map(|Envelope { token, message }| {
             let mut body = payload(message);
             body["to"] = token.as_str().into();
             body["sound"] = "default".into();
@@ -64,15 +67,15 @@ impl Expo {
         });
         let answer = match self.post("send", addressed.collect()).await {
             Ok(answer) => answer,
-            Err(refusal) => return Ok(vec![refusal.into(); parcels.len()]),
+            Err(refusal) => return Ok(vec![refusal.into(); envelopes.len()]),
         };
         let reply = answer.json();
         let code = reply["errors"][0]["code"].as_str().unwrap_or_default();
         match reply["data"].as_array() {
-            Some(tickets) if answer.status.is_success() && tickets.len() == parcels.len() => {
+            Some(tickets) if answer.status.is_success() && tickets.len() == envelopes.len() => {
                 Ok(tickets.iter().map(|ticket| judge(&answer, ticket)).collect())
             }
-            _ if code == "PUSH_TOO_MANY_EXPERIENCE_IDS" && parcels.len() > 1 => {
+            _ if code == "PUSH_TOO_MANY_EXPERIENCE_IDS" && envelopes.len() > 1 => {
                 let projects = reply["errors"][0]["details"].as_object().into_iter().flatten();
                 Err(projects
                     .filter_map(|(_, tokens)| serde_json::from_value(tokens.clone()).ok())
@@ -81,7 +84,7 @@ impl Expo {
             _ => {
                 let outcome =
                     Outcome::by_status(&answer, describe("Expo", &answer, code), Duration::ZERO);
-                Ok(vec![outcome; parcels.len()])
+                Ok(vec![outcome; envelopes.len()])
             }
         }
     }

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tokio::sync::Mutex;
 
-use super::{Outcome, Parcel, describe, read_key};
+use super::attempt::{Envelope, Outcome, describe, read_key};
 use crate::clock::Timestamp;
 use crate::config;
 use crate::http::Outbound;
@@ -71,7 +71,7 @@ impl Fcm {
         }))
     }
 
-    pub async fn send(&self, Parcel { token, message }: &Parcel) -> Result<(), Outcome> {
+    pub async fn send(&self, Envelope { token, message }: &Envelope) -> Result<(), Outcome> {
         let bearer = self.access_token().await?;
         let mut body = payload(message);
         body["token"] = token.as_str().into();

@@ -15,12 +15,14 @@ use url::Url;
 use web_push_native::Auth;
 use web_push_native::p256::PublicKey;
 
-use super::{Outcome, Parcel, describe};
+use super::attempt::{Envelope, Outcome, describe};
 use crate::clock::Timestamp;
 use crate::config::Settings;
-use crate::http::{ApiError, ApiResult, Outbound, Refusal};
+use crate::http::{Outbound, Refusal};
 use crate::push::content::Message;
+use crate::push::error::Error;
 use crate::store::{self, Db};
+use crate::validate::Invalid;
 
 const HOUR_SECONDS: i64 = 3600;
 const MAX_TOKENS: usize = 1000;
@@ -33,7 +35,7 @@ pub struct Subscription {
 }
 
 impl Subscription {
-    pub fn parse(json: &str) -> ApiResult<Self> {
+    pub fn parse(json: &str) -> Result<Self, Invalid> {
         #[derive(Deserialize)]
         struct Given {
             endpoint: Url,
@@ -45,9 +47,7 @@ impl Subscription {
             auth: String,
         }
         let wrong = |part: &str| {
-            ApiError::invalid_body(format!(
-                "deviceToken must be a PushSubscription's JSON, with {part}"
-            ))
+            Invalid::Value(format!("deviceToken must be a PushSubscription's JSON, with {part}"))
         };
         let decode = |text: String| {
             let text = text.trim_end_matches('=').replace('+', "-").replace('/', "_");
@@ -101,18 +101,15 @@ impl WebPush {
     }
 
     /// Refuses an endpoint that could never be sent to. One that is merely down may come back.
-    pub async fn vet(&self, subscription: &Subscription) -> ApiResult<()> {
+    pub async fn vet(&self, subscription: &Subscription) -> Result<(), Error> {
         match self.http.vet(&subscription.endpoint).await {
-            Err(Refusal::Forbidden(cause)) => Err(ApiError::forbidden(
-                "private_address",
-                format!("deviceToken's endpoint: {cause}"),
-            )),
+            Err(Refusal::Forbidden(cause)) => Err(Error::PrivateAddress(cause)),
             _ => Ok(()),
         }
     }
 
-    pub async fn send(&self, Parcel { token, message }: &Parcel) -> Result<(), Outcome> {
-        let to = Subscription::parse(token).map_err(|error| Outcome::refused(error.message))?;
+    pub async fn send(&self, Envelope { token, message }: &Envelope) -> Result<(), Outcome> {
+        let to = Subscription::parse(token).map_err(|error| Outcome::refused(error.to_string()))?;
         let plain = payload(message).to_string().into_bytes();
         let mut body = web_push_native::encrypt(plain, &to.key, &to.auth)
             .map_err(|error| Outcome::refused(error.to_string()))?;

@@ -1,20 +1,24 @@
 //! A user's own devices.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::{Path, State};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Shared;
 use crate::auth::User;
 use crate::clock::Timestamp;
 use crate::games::GameId;
-use crate::http::{ApiError, ApiResult, JsonBody, Success, check_text};
+use crate::http::{ApiError, ApiResult, JsonBody, Success};
+use crate::push::Push;
 use crate::push::content::MAX_TOPIC_BYTES;
-use crate::push::devices::{Device, Platform};
-use crate::push::providers::{Provider, Subscription};
+use crate::push::devices::Device;
+use crate::push::platform::{Platform, Provider};
+use crate::push::providers::Subscription;
 use crate::random;
+use crate::validate::check_text;
 
 const MAX_TOKEN_BYTES: usize = 4096;
 const MAX_TOPICS: usize = 64;
@@ -26,7 +30,7 @@ pub struct WebPushKey {
     public_key: String,
 }
 
-pub async fn web_push_key(State(push): Shared) -> Json<WebPushKey> {
+pub async fn web_push_key(State(push): State<Arc<Push>>) -> Json<WebPushKey> {
     Json(WebPushKey { public_key: push.providers.web.public_key.clone() })
 }
 
@@ -50,7 +54,8 @@ impl Registration {
             Value::Null => String::new(),
             _ => return Err(ApiError::invalid_body("deviceToken must be a string")),
         };
-        check_text("deviceToken", &token, MAX_TOKEN_BYTES).map(|()| token)
+        check_text("deviceToken", &token, MAX_TOKEN_BYTES)?;
+        Ok(token)
     }
 }
 
@@ -63,7 +68,7 @@ pub struct Registered {
 }
 
 pub async fn register(
-    State(push): Shared,
+    State(push): State<Arc<Push>>,
     User(user): User,
     JsonBody(request): JsonBody<Registration>,
 ) -> ApiResult<Json<Registered>> {
@@ -100,12 +105,12 @@ pub async fn register(
     Ok(Json(Registered { success: true, device_id, provider }))
 }
 
-pub async fn list(State(push): Shared, User(user): User) -> ApiResult<Json<Vec<Device>>> {
+pub async fn list(State(push): State<Arc<Push>>, User(user): User) -> ApiResult<Json<Vec<Device>>> {
     Ok(Json(Device::of_user(&push.db, &user.user_id).await?))
 }
 
 pub async fn remove(
-    State(push): Shared,
+    State(push): State<Arc<Push>>,
     User(user): User,
     Path(id): Path<String>,
 ) -> ApiResult<Success> {

@@ -4,13 +4,13 @@ mod devices;
 mod notifications;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde_json::json;
 
 use super::Push;
-use crate::http::Api;
-
-type Shared = axum::extract::State<Arc<Push>>;
+use super::error::Error;
+use crate::http::{Api, ApiError};
 
 pub fn api_routes(push: Arc<Push>) -> Api {
     let repeat_guard =
@@ -26,4 +26,19 @@ pub fn api_routes(push: Arc<Push>) -> Api {
         .post("/read/{id}", notifications::read, "Marks a notification as read")
         .also(json!({ "security": [{}] }))
         .with_state(push)
+}
+
+impl From<Error> for ApiError {
+    fn from(error: Error) -> Self {
+        let message = error.to_string();
+        match error {
+            Error::TooManyDevices(_) => Self::conflict("too_many_devices", message),
+            Error::PrivateAddress(_) => Self::forbidden("private_address", message),
+            Error::OutboxFull(_) => {
+                Self::unavailable("outbox_full", message, Duration::from_secs(60))
+            }
+            Error::Invalid(invalid) => invalid.into(),
+            Error::Store(error) => error.into(),
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! A game sends a notification and asks after it, and a device reports it read.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Json;
@@ -9,18 +10,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, timeout_at};
 
-use super::Shared;
 use crate::accounts::links;
 use crate::auth::{KeyHolder, User};
 use crate::clock::Timestamp;
 use crate::games::Tenant;
-use crate::http::{ApiError, ApiResult, JsonBody, Success, check_text};
+use crate::http::{ApiError, ApiResult, JsonBody, Success};
 use crate::push::Push;
 use crate::push::content::Content;
 use crate::push::devices::Device;
 use crate::push::notifications::{Notification, Report};
 use crate::random;
 use crate::store::{as_json, digest};
+use crate::validate::check_text;
 
 const FIRST_ATTEMPT_WAIT: Duration = Duration::from_secs(3);
 const MAX_KEY_BYTES: usize = 255;
@@ -61,7 +62,7 @@ impl Recipient {
 }
 
 pub async fn send(
-    State(push): Shared,
+    State(push): State<Arc<Push>>,
     KeyHolder(tenant): KeyHolder,
     headers: HeaderMap,
     JsonBody(request): JsonBody<Request>,
@@ -102,7 +103,7 @@ pub async fn send(
         if !report.awaits_first_attempt() || Instant::now() >= deadline {
             return Ok(Json(report));
         }
-        let _ = timeout_at(deadline, attempts.rung()).await;
+        let _ = timeout_at(deadline, attempts.notified()).await;
     }
 }
 
@@ -118,7 +119,7 @@ async fn find(
 }
 
 pub async fn status(
-    State(push): Shared,
+    State(push): State<Arc<Push>>,
     KeyHolder(tenant): KeyHolder,
     Path(id): Path<String>,
 ) -> ApiResult<Json<Report>> {
@@ -134,7 +135,7 @@ pub struct Reader {
 
 /// A service worker has no user's token, so each notification carries one of its own.
 pub async fn read(
-    State(push): Shared,
+    State(push): State<Arc<Push>>,
     user: ApiResult<User>,
     Path(id): Path<String>,
     JsonBody(Reader { read_token }): JsonBody<Reader>,

@@ -1,96 +1,13 @@
-//! The mouse, pens and fingers.
+//! The mouse, pens and fingers, as DevTools takes them.
 
-use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Action, require};
-use crate::http::ApiResult;
+use super::action::Action;
+use crate::input::pointer::{Device, Phase, Point, Pointer, Wheel};
 
 /// By `MouseEvent.button`: the name in DevTools, and the bit in `MouseEvent.buttons`.
 const BUTTONS: [(&str, u8); 5] =
     [("left", 1), ("middle", 4), ("right", 2), ("back", 8), ("forward", 16)];
-/// Chromium keeps positions as 32-bit floats, which are exact well beyond this.
-const FARTHEST: f64 = 1_000_000.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-pub struct Point {
-    pub x: f64,
-    pub y: f64,
-}
-
-impl Point {
-    pub fn scaled(self, scale: f64) -> Self {
-        Self { x: self.x * scale, y: self.y * scale }.moved(Self::default())
-    }
-
-    fn moved(self, by: Self) -> Self {
-        let bound = |value: f64| value.clamp(-FARTHEST, FARTHEST);
-        Self { x: bound(self.x + by.x), y: bound(self.y + by.y) }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Phase {
-    Down,
-    Move,
-    Up,
-    Cancel,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Device {
-    Mouse,
-    Pen,
-    Touch,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Pointer {
-    pub action: Phase,
-    pub position: Option<Point>,
-    pub pointer_type: Option<Device>,
-    pub pointer_id: Option<i64>,
-    movement: Option<Point>,
-    button: Option<i8>,
-}
-
-impl Pointer {
-    pub fn mouse(action: Phase, position: Option<Point>, button: i8) -> Self {
-        Self {
-            action,
-            position,
-            pointer_type: None,
-            pointer_id: None,
-            movement: None,
-            button: Some(button),
-        }
-    }
-
-    pub fn checked(self) -> ApiResult<Self> {
-        let is_placed = self.position.or(self.movement).is_some() || self.action == Phase::Cancel;
-        require(is_placed, || "data.position is required: {x, y} in the stream's pixels".into())?;
-        // A PointerEvent says -1 when no button changed.
-        require((-1..=4).contains(&self.button.unwrap_or(0)), || {
-            "data.button must be from 0 to 4".into()
-        })?;
-        Ok(self)
-    }
-
-    fn button(&self) -> (&'static str, u8) {
-        BUTTONS[self.button.unwrap_or(0).max(0) as usize]
-    }
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Wheel {
-    delta_x: Option<f64>,
-    delta_y: Option<f64>,
-    position: Option<Point>,
-}
 
 /// One sender's mouse.
 #[derive(Default)]
@@ -106,7 +23,7 @@ impl Mouse {
         // Under pointer lock the page is told the difference from the last position, so that roams.
         let roamed = self.at.moved(pointer.movement.unwrap_or_default());
         self.at = pointer.position.map_or(roamed, |position| position.scaled(scale));
-        let (name, bit) = pointer.button();
+        let (name, bit) = BUTTONS[pointer.button.unwrap_or(0).max(0) as usize];
         let (kind, button, clicks) = match pointer.action {
             Phase::Down => {
                 self.buttons |= bit;

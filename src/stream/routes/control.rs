@@ -7,20 +7,20 @@ use axum::extract::State;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use tokio::sync::oneshot;
 
-use super::{MAX_DATA_BYTES, Shared};
 use crate::auth::{Caller, Grant};
 use crate::clock::Timestamp;
-use crate::http::{ApiError, ApiResult, JsonBody, check_size, parse_json};
+use crate::http::{ApiError, ApiResult, JsonBody};
 use crate::ids::SessionId;
-use crate::renderer::Input;
-use crate::stream::director::Command;
-use crate::stream::handle::Stream;
-use crate::stream::options::{Applied, RenderOptions};
-use crate::stream::status::{Effective, Ending, Usage};
+use crate::input::Input;
+use crate::stream::model::MAX_DATA_BYTES;
+use crate::stream::model::{Applied, RenderOptions};
+use crate::stream::model::{Effective, Ending, Usage};
+use crate::stream::runtime::Command;
+use crate::stream::runtime::Stream;
+use crate::stream::service::{Location, Streams};
 use crate::stream::store::Record;
-use crate::stream::streams::{Streams, Whereabouts};
+use crate::validate::{check_size, parse_json};
 
 /// Finds a stream that the caller controls, or sends the request on to its machine.
 async fn admit(
@@ -28,7 +28,7 @@ async fn admit(
     caller: &Caller,
     id: SessionId,
 ) -> ApiResult<(Record, Result<Arc<Stream>, Ending>)> {
-    let (record, whereabouts) = streams.find(id).await?;
+    let (record, location) = streams.find(id).await?;
     let owner = &record.owner;
     let controls = match caller {
         Caller::Key(tenant) => *tenant == owner.tenant,
@@ -36,23 +36,12 @@ async fn admit(
         Caller::Token(Grant::User(user)) => owner.creator.as_ref() == Some(&user.user_id),
         Caller::Token(grant) => *grant == Grant::Stream { session: id },
     };
-    match whereabouts {
+    match location {
         _ if !controls => Err(ApiError::session_not_found()),
-        Whereabouts::Here(stream) => Ok((record, Ok(stream))),
-        Whereabouts::Over(ending) => Ok((record, Err(ending))),
-        Whereabouts::At(node) => Err(Grant::Stream { session: id }.at(node).into()),
+        Location::Here(stream) => Ok((record, Ok(stream))),
+        Location::Over(ending) => Ok((record, Err(ending))),
+        Location::At(node) => Err(Grant::Stream { session: id }.at(node).into()),
     }
-}
-
-async fn command(
-    streams: &Streams,
-    caller: &Caller,
-    id: SessionId,
-    command: Command,
-) -> ApiResult<Arc<Stream>> {
-    let stream = admit(streams, caller, id).await?.1?;
-    stream.command(command).await?;
-    Ok(stream)
 }
 
 /// The page gets the whole body as it came.
@@ -72,14 +61,15 @@ pub struct Received {
 }
 
 pub async fn input(
-    State(streams): Shared,
+    State(streams): State<Arc<Streams>>,
     caller: Caller,
     id: SessionId,
     JsonBody(body): JsonBody<Box<RawValue>>,
 ) -> ApiResult<Json<Received>> {
     let Timestamp(now) = Timestamp::now();
     let sent_at = parse_json::<Stamped>(body.get())?.timestamp.map_or(now, |stamp| stamp as i64);
-    command(&streams, &caller, id, Command::Input(Input::parse(body.get())?)).await?;
+    let input = Input::parse(body.get())?;
+    admit(&streams, &caller, id).await?.1?.command(Command::Input(input)).await?;
     Ok(Json(Received {
         received: true,
         timestamp: now,
@@ -102,16 +92,15 @@ pub struct Updated {
 }
 
 pub async fn update(
-    State(streams): Shared,
+    State(streams): State<Arc<Streams>>,
     caller: Caller,
     id: SessionId,
     JsonBody(Update { render_options, scene_data: scene }): JsonBody<Update>,
 ) -> ApiResult<Json<Updated>> {
     check_size("sceneData", scene.as_deref().unwrap_or(RawValue::NULL), MAX_DATA_BYTES)?;
-    let (done, finished) = oneshot::channel();
-    let update = Command::Update { options: render_options.unwrap_or_default(), scene, done };
-    let stream = command(&streams, &caller, id, update).await?;
-    stream.answer(finished).await?;
+    let (stream, options) =
+        (admit(&streams, &caller, id).await?.1?, render_options.unwrap_or_default());
+    stream.ask(|done| Command::Update { options, scene, done }).await?;
     let status = stream.status.borrow();
     Ok(Json(Updated { accepted: true, applied: status.applied, effective: status.effective }))
 }
@@ -136,7 +125,7 @@ enum Detail {
 }
 
 pub async fn read(
-    State(streams): Shared,
+    State(streams): State<Arc<Streams>>,
     caller: Caller,
     id: SessionId,
 ) -> ApiResult<Json<Report>> {
@@ -166,14 +155,14 @@ pub struct Terminated {
 }
 
 pub async fn terminate(
-    State(streams): Shared,
+    State(streams): State<Arc<Streams>>,
     caller: Caller,
     id: SessionId,
 ) -> ApiResult<Json<Terminated>> {
     let (record, stream) = admit(&streams, &caller, id).await?;
     let mut usage = record.status.usage;
     if let Ok(stream) = stream {
-        stream.terminate().await;
+        stream.end(Ending::Terminated).await;
         usage = stream.status.borrow().usage;
     }
     Ok(Json(Terminated { status: "terminated", session_id: id, usage }))

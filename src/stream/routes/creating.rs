@@ -1,5 +1,7 @@
 //! Creating a stream, and what a game may create.
 
+use std::sync::Arc;
+
 use axum::extract::State;
 use axum::{Extension, Json};
 use schemars::JsonSchema;
@@ -7,19 +9,20 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use url::Url;
 
-use super::{MAX_DATA_BYTES, Shared};
 use crate::auth::{Caller, Grant, KeyHolder};
 use crate::config::IceServer;
 use crate::games::{Environment, Game, Origin, Tenant};
-use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, check_size};
+use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody};
 use crate::ids::SessionId;
 use crate::store::RETENTION;
-use crate::stream::handle::Placed;
-use crate::stream::launch::{Content, Launched, NewStream};
-use crate::stream::options::{Applied, RenderOptions};
-use crate::stream::status::Usage;
+use crate::stream::model::MAX_DATA_BYTES;
+use crate::stream::model::Placed;
+use crate::stream::model::Usage;
+use crate::stream::model::{Applied, RenderOptions};
+use crate::stream::model::{Content, Launched, NewStream};
+use crate::stream::service::{CreatorToken, Streams};
 use crate::stream::store;
-use crate::stream::streams::{CreatorToken, Streams};
+use crate::validate::check_size;
 
 const MAX_ICE_SERVERS: usize = 16;
 
@@ -91,7 +94,7 @@ struct Publishing {
 }
 
 pub async fn create(
-    State(streams): Shared,
+    State(streams): State<Arc<Streams>>,
     Extension(base): Extension<BaseUrl>,
     caller: Caller,
     JsonBody(request): JsonBody<Create>,
@@ -169,7 +172,10 @@ async fn users_game(streams: &Streams, render_url: Option<&str>) -> ApiResult<Te
     Ok(Tenant { game_id, environment: Environment::Live })
 }
 
-pub async fn token(State(streams): Shared, KeyHolder(tenant): KeyHolder) -> Json<CreatorToken> {
+pub async fn token(
+    State(streams): State<Arc<Streams>>,
+    KeyHolder(tenant): KeyHolder,
+) -> Json<CreatorToken> {
     Json(streams.creator_token(tenant))
 }
 
@@ -182,7 +188,7 @@ pub struct Budget {
 }
 
 pub async fn usage(
-    State(streams): Shared,
+    State(streams): State<Arc<Streams>>,
     KeyHolder(tenant): KeyHolder,
 ) -> ApiResult<Json<Budget>> {
     let game = Game::load(streams.db()?, &tenant.game_id).await?;

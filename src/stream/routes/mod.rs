@@ -1,19 +1,20 @@
 //! The routes under `/api/v1/stream`.
 
+mod bridge;
+mod closing;
 mod control;
 mod creating;
+mod error;
+mod signaling;
+mod whep;
 
 use std::sync::Arc;
 
 pub use creating::Access;
+pub use whep::routes as whep_routes;
 
-use super::signaling;
-use super::streams::Streams;
 use crate::http::{Api, takes_json};
-
-const MAX_DATA_BYTES: usize = 256 * 1024;
-
-type Shared = axum::extract::State<Arc<Streams>>;
+use crate::stream::service::Streams;
 
 pub fn api_routes(streams: Arc<Streams>) -> Api {
     Api::new()

@@ -7,8 +7,8 @@ import { assertNone, madeUpTree, repository } from "../support/tree.js";
 const EDGES = {
   "src/auth/extract.rs": "its extractors refuse a request before a handler sees it",
   "src/cluster/forward.rs": "it replays a request at another node, and answers if that fails",
-  "src/games/cors.rs": "its middleware refuses an origin",
-  "src/dev/proxy.rs": "it answers the requests that it passes to a game's server",
+  "src/dev/lanes.rs": "it is a small route and the state behind it",
+  "src/websocket/handshake.rs": "it answers a request to upgrade",
 };
 
 const isRoutes = (file) => /\/routes(\.rs$|\/)/.test(file);
