@@ -89,7 +89,11 @@ fn spell(flag: &Arg, name: &str, value: &Value) -> anyhow::Result<Vec<OsString>>
             Value::Integer(number) => format!("--{name}={number}"),
             other => bail!("expected a string or a whole number, not {}", other.type_str()),
         };
-        let alone = Command::new("").no_binary_name(true).arg(flag.clone());
+        // What else the flag requires is checked later, with all the flags.
+        let alone = Arg::new("flag").long(name.to_owned());
+        let alone = alone.value_parser(flag.get_value_parser().clone());
+        let alone = alone.value_delimiter(flag.get_value_delimiter());
+        let alone = Command::new("").no_binary_name(true).arg(alone);
         match alone.try_get_matches_from([&argument]) {
             Ok(_) => Ok(argument.into()),
             Err(error) => match error.source() {

@@ -24,7 +24,7 @@ async fn browsers_on_a_games_origin_get_cors_even_for_errors() {
         |method, origin| broker.request(method, "/stream/session/x").header("origin", origin);
     let preflight = Reply::to(from("OPTIONS", GAME_ORIGIN)).await.headers;
     assert_eq!(preflight["access-control-allow-origin"], GAME_ORIGIN);
-    assert_eq!(preflight["access-control-allow-methods"], "GET, POST, PATCH, DELETE");
+    assert_eq!(preflight["access-control-allow-methods"], "GET,POST,PATCH,DELETE");
     let refusal = Reply::to(from("PATCH", GAME_ORIGIN)).await;
     assert_eq!(refusal.headers["access-control-allow-origin"], GAME_ORIGIN);
     refusal.fails(401, "missing_auth", "Authorization");
