@@ -1,13 +1,17 @@
 // What a phone shows: the controls that a game declares, and the host's panel.
 // docs/controllers.md is the reference.
+import { keepAwake } from "./layout/awake.js";
+import { guardBack } from "./layout/back-guard.js";
 import { checkLayout } from "./layout/check.js";
+import { watchTaps } from "./layout/double-tap.js";
 import { watchGamepads } from "./layout/gamepads.js";
 import { vibrate } from "./layout/haptics.js";
 import { watchKeyboard } from "./layout/keyboard.js";
-import { holdWakeLock, listen } from "./layout/page.js";
+import { listen } from "./layout/page.js";
 import { LayoutView } from "./layout/view.js";
 
 export { mountHostPanel } from "./layout/host/panel.js";
+export { guardBack, keepAwake };
 
 /** @typedef {import("./layout/types.js").Layout} Layout */
 /** @typedef {import("./layout/types.js").Control} Control */
@@ -33,7 +37,11 @@ export function mountLayout(element, player, { fallback = NOTHING } = {}) {
     view.show(seated ? declaredLayout(player) || fallback : NOTHING);
   }
 
+  const holds = [keepAwake(), guardBack()];
+  const letGo = () => holds.splice(0).forEach((stop) => stop());
   const stops = [
+    letGo,
+    player.on("ended", letGo),
     player.on("ready", draw),
     player.on("layout", draw),
     player.on("audience", draw),
@@ -41,7 +49,7 @@ export function mountLayout(element, player, { fallback = NOTHING } = {}) {
     player.on("vibrate", vibrate),
     watchKeyboard(view),
     watchGamepads(view),
-    holdWakeLock(),
+    watchTaps(),
     // The page misses the end of a press when a call comes in, or the phone locks.
     listen(window, "blur", () => view.release()),
     listen(document, "visibilitychange", () => document.hidden && view.release()),

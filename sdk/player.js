@@ -3,11 +3,14 @@ import { openPlayer } from "./internal/player/open.js";
 import { seatOfThisPage } from "./internal/player/seat.js";
 import { apiUrl, callApi } from "./internal/transport/api.js";
 
+export { isolate } from "./internal/common/isolate.js";
+
 /** @typedef {import("./internal/common/types.js").Player} Player */
 /** @typedef {import("./internal/common/types.js").PlayerMethods} PlayerMethods */
 /** @typedef {import("./internal/common/types.js").PlayerEvents} PlayerEvents */
 /** @typedef {import("./internal/common/types.js").Seat} Seat */
 /** @typedef {import("./internal/common/types.js").Room} Room */
+/** @typedef {import("./internal/common/types.js").Claim} Claim */
 
 /**
  * @typedef {object} JoinReply

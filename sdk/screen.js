@@ -4,6 +4,8 @@ import { portToParent } from "./internal/embed/port.js";
 import { openScreen } from "./internal/screen/client.js";
 import { withValidation } from "./internal/screen/validation.js";
 
+export { isolate } from "./internal/common/isolate.js";
+
 /** @typedef {import("./internal/common/types.js").Screen} Screen */
 /** @typedef {import("./internal/common/types.js").Input} Input */
 /** @typedef {import("./internal/common/types.js").ScreenEvents} ScreenEvents */

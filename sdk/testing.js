@@ -19,6 +19,8 @@ import { HOST, answer } from "./testing/routes.js";
  * @property {() => Promise<void>} settle Resolves once all that was sent has arrived.
  * @property {(player: Player) => Promise<void>} disconnect Takes their network away.
  * @property {(player: Player) => Promise<void>} reconnect
+ * @property {(player: Player) => Promise<Player | null>} claim
+ *   Another phone asks for a disconnected player's seat. Resolves to it, or to null if refused.
  * @property {Player["host"] & { send(data: unknown, to?: string): Promise<unknown> }} server
  *   What the game's server could do with its key.
  * @property {() => void} close Stops every timer.
@@ -55,19 +57,31 @@ export function createRoom(options = {}) {
     return token;
   }
 
+  /** @param {string} sessionToken */
+  async function connect(sessionToken) {
+    const player = openPlayer(
+      { socketUrl, sessionToken, openSocket: () => network.open(sessionToken) },
+      (method, url, { body } = {}) => call(sessionToken, method, url.replace(/^[^/]*/, ""), body),
+    );
+    tokens.set(player, sessionToken);
+    await settle();
+    return player;
+  }
+
   return {
     screen,
     settle,
     async join({ name, password } = {}) {
       await settle();
-      const sessionToken = broker.admit(name, password);
-      const player = openPlayer(
-        { socketUrl, sessionToken, openSocket: () => network.open(sessionToken) },
-        (method, url, { body } = {}) => call(sessionToken, method, url.replace(/^[^/]*/, ""), body),
-      );
-      tokens.set(player, sessionToken);
+      return connect(broker.admit(name, password));
+    },
+    async claim(player) {
       await settle();
-      return player;
+      const sessionToken = tokenOf(player);
+      if (!(await broker.claims.add(sessionToken))) return null;
+      player.close();
+      network.plugIn(sessionToken);
+      return connect(sessionToken);
     },
     async disconnect(player) {
       await settle();

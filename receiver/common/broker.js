@@ -53,6 +53,22 @@ export function addScreen(sessionId, token, pairingCode) {
   return callApi("POST", `${sessionUrl(sessionId)}/screens`, { token, body: { pairingCode } });
 }
 
+/**
+ * @typedef {object} CodeMeaning
+ * @property {"join" | "pairing"} kind
+ * @property {string} [joinCode]  The room's own, if a TV's code that has been claimed was given.
+ * @property {{ playerId: string, name: string, slot: number }[]} [away]
+ */
+
+/**
+ * What a typed code is for.
+ * @param {string} code @param {string} [password] A room that has one lists who is away only for it.
+ * @returns {Promise<CodeMeaning>}
+ */
+export function lookUpCode(code, password) {
+  return callApi("POST", apiUrl(brokerUrl, "/cast/code"), { body: { code, password } });
+}
+
 /** @param {string} sessionId */
 function sessionUrl(sessionId) {
   return apiUrl(brokerUrl, `/cast/session/${encodeURIComponent(sessionId)}`);

@@ -9,6 +9,10 @@ const ENDINGS = {
   left: { title: "You left the game", detail: "Your seat is free for someone else." },
   seat_gone: { title: "Your seat is gone", detail: "You left this game, or were removed from it." },
   replaced: { title: "Opened somewhere else", detail: "Another tab or device has taken over." },
+  revoked: {
+    title: "This TV was disconnected",
+    detail: "The host withdrew its link. They can add it again by its code.",
+  },
   invalid_auth: {
     title: "This link does not work",
     detail: "Part of it is missing or mistyped. Get a new one from the game.",
@@ -19,7 +23,15 @@ const ENDINGS = {
   },
 };
 
+/** A socket's words for what the API calls something else. @type {Record<string, string>} */
+const SYNONYMS = { unauthorized: "invalid_auth", not_found: "session_not_found" };
+
 /** @param {string} reason */
 export function describeEnding(reason) {
-  return ENDINGS[reason] || { title: "The game has ended", detail: "Thanks for playing." };
+  return (
+    ENDINGS[SYNONYMS[reason] || reason] || {
+      title: "The game has ended",
+      detail: "Thanks for playing.",
+    }
+  );
 }

@@ -29,9 +29,14 @@ export function reportErrors(player) {
     if (status !== "ended") wasConnected = status === "connected";
   });
   player.on("ready", hideNotice);
-  player.on("error", ({ code, message }) => {
-    if (code === "upgrade_required")
-      showNotice({ title: "Cannot connect", detail: message, busy: true });
+  player.on("error", ({ code, message, url }) => {
+    if (code !== "upgrade_required" && code !== "socket_hangs") return;
+    const actions = {
+      ...(url && { [`Try ${new URL(url).hostname}`]: () => location.replace(url) }),
+      "Try again": () => location.reload(),
+      "Join another game": goJoin,
+    };
+    showNotice({ title: "Cannot connect", detail: message, busy: true, actions });
   });
   player.on("ended", ({ reason }) => {
     const lapsed = reason === "removed" && !wasConnected;

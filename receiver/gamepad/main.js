@@ -34,8 +34,12 @@ function play(player) {
   byId("leave").addEventListener("click", async () => {
     const detail = `You give up your ${player.audience ? "place in line" : "seat"}.`;
     const warning = { title: "Leave the game?", detail, yes: "Yes, leave" };
-    if (await confirm(document.body, warning)) player.leave();
+    const isSure = await confirm(document.body, warning);
     byId("leave").blur();
+    if (!isSure) return;
+    player.leave();
+    // With no connection, no answer will come. The seat lapses by itself.
+    if (player.status !== "connected") location.replace("join");
   });
 }
 

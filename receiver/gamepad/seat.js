@@ -18,12 +18,15 @@ function write(id, text) {
 }
 
 /** @param {Player} player */
-function showHeader({ name, color, status, path, rtt }) {
+function showHeader({ name, color, status, path, rtt, screens, audience }) {
   const { classList, style } = document.body;
   const measured = status === "connected" && rtt !== null;
   classList.toggle("healthy", status === "connected" && Number(rtt) < LAGGING_MS);
   classList.toggle("cut-off", status === "reconnecting" && path !== "direct");
   style.setProperty("--color", color);
+  const lacksTv = status === "connected" && !screens && !audience;
+  classList.toggle("no-tv", lacksTv);
+  write("no-tv", lacksTv ? "No TV is showing the game. Waiting for one…" : "");
   if (name) write("name", name);
   write("connection", CONNECTION[status]);
   write("latency", measured ? ` · ${Math.max(1, Math.round(rtt))} ms` : "");
@@ -42,7 +45,15 @@ function showAudience({ audience }) {
 
 /** @param {Player} player */
 export function reportSeat(player) {
-  for (const name of /** @type {const} */ (["ready", "status", "player", "link", "audience"])) {
+  const events = /** @type {const} */ ([
+    "ready",
+    "status",
+    "player",
+    "link",
+    "audience",
+    "screens",
+  ]);
+  for (const name of events) {
     player.on(name, () => {
       showHeader(player);
       showAudience(player);

@@ -1,6 +1,9 @@
 // The join page: turns a code into a seat, and goes on to the controller.
-import { brokerUrl } from "../common/broker.js";
+import { brokerUrl, lookUpCode } from "../common/broker.js";
 import { byId } from "../common/dom.js";
+import { sleep } from "../common/sleep.js";
+import { AwaySeats } from "./away-seats.js";
+import { claimSeat } from "./claim.js";
 import { heldSeat, newSeat, onlySeat } from "./seats.js";
 import { recallName, recallSeats, rememberName, rememberSeat } from "./storage.js";
 
@@ -13,6 +16,9 @@ const submit = /** @type {HTMLButtonElement} */ (byId("submit"));
 const query = new URLSearchParams(location.search);
 /** `?seat=new` is for a second player in the same browser. */
 const wantsNewSeat = query.get("seat") === "new";
+const CODE_LENGTH = 6;
+/** A request on a dead Wi-Fi can hang for minutes. */
+const PATIENCE_MS = 15000;
 
 /** What to say of each refusal, and the field that cures it. @type {Record<string, [string, HTMLInputElement?]>} */
 const REFUSALS = {
@@ -22,6 +28,10 @@ const REFUSALS = {
   room_locked: ["That room is locked. Ask the host to open it."],
   password_required: ["This room has a password. Ask the host.", passwordField],
   wrong_password: ["That is not the password. Ask the host.", passwordField],
+  claim_declined: ["Nobody said yes. Ask again, or join as a new player."],
+  nobody_to_ask: ["Nobody else is here to say that it is you. Join as a new player."],
+  player_present: ["That player is connected now, so the seat is not free."],
+  player_not_found: ["That seat is gone. Join as a new player."],
 };
 
 /** Phones turn a typed hyphen into all sorts of dash. @param {string} typed */
@@ -57,8 +67,12 @@ function showProblem(problem, culprit) {
   if (culprit) culprit.focus();
 }
 
+let entering = false;
+
 /** Plays on the seat that `find` gives, if any. @param {() => Promise<Seat | undefined>} find */
 async function enter(find) {
+  if (entering) return;
+  entering = true;
   showProblem("");
   submit.disabled = true;
   submit.textContent = "Joining…";
@@ -68,8 +82,48 @@ async function enter(find) {
   } catch (/** @type {any} */ error) {
     showProblem(...explain(error));
   }
-  submit.disabled = false;
+  entering = submit.disabled = false;
   submit.textContent = "Join";
+}
+
+/** @template T @param {Promise<T>} request @returns {Promise<T>} */
+function inTime(request) {
+  return Promise.race([request, sleep(PATIENCE_MS).then(() => Promise.reject({ status: 0 }))]);
+}
+
+const awaySeats = new AwaySeats(async (claim) => {
+  await enter(() => claimSeat(claim));
+  awaySeats.offer(awaySeats.room);
+});
+
+function offerAwaySeats() {
+  const code = tidyCode(codeField.value);
+  const wanted = code.length === CODE_LENGTH && !wantsNewSeat ? code : "";
+  if (wanted !== awaySeats.room.code) awaySeats.offer({ code: wanted });
+}
+
+/**
+ * Takes either kind of code: a room's, or the one that a TV shows while it waits for a game.
+ * @param {import("./seats.js").Request} request
+ * @returns {Promise<Seat | undefined>}
+ */
+async function join(request) {
+  const { code, password } = request;
+  const take = wantsNewSeat ? newSeat : onlySeat;
+  // Only the password shows who is away, so that offer gets one look before a new seat is taken.
+  if (password && !wantsNewSeat && !awaySeats.shown.length) {
+    await awaySeats.offer({ code, password });
+    if (awaySeats.shown.length)
+      return void showProblem("Pick your seat, or tap Join for a new one.");
+  }
+  try {
+    return await take(request);
+  } catch (/** @type {any} */ error) {
+    if (error.code !== "session_not_found") throw error;
+    const { kind, joinCode } = await lookUpCode(code).catch(() => Promise.reject(error));
+    if (joinCode) return take({ ...request, code: joinCode });
+    if (kind === "pairing") location.replace(`pair?code=${encodeURIComponent(code)}`);
+  }
 }
 
 /** Offers the last game: its seat if that is still held, and its code unless the game is over. */
@@ -92,11 +146,16 @@ byId("form").addEventListener("submit", (event) => {
   if (!code) return showProblem("Enter the code that the TV shows.", codeField);
   const request = { code, name: nameField.value.trim(), password: passwordField.value };
   rememberName(request.name);
-  enter(() => (wantsNewSeat ? newSeat(request) : onlySeat(request)));
+  enter(() => inTime(join(request)));
 });
 byId("form").addEventListener("input", () => showProblem(""));
+codeField.addEventListener("input", offerAwaySeats);
+nameField.addEventListener("input", () => awaySeats.narrow(nameField.value.trim()));
 
 const linkedCode = tidyCode(query.get("code") || "");
 codeField.value = linkedCode;
 nameField.value = wantsNewSeat ? "" : recallName();
-enter(() => heldSeat(({ code }) => code === linkedCode && !wantsNewSeat)).then(offerLastGame);
+const linkedSeat = () => heldSeat(({ code }) => code === linkedCode && !wantsNewSeat);
+enter(() => inTime(linkedSeat()))
+  .then(offerLastGame)
+  .then(offerAwaySeats);

@@ -5,8 +5,6 @@ import { claimTouches } from "./touch.js";
 /** @import { Part } from "./widget.js" */
 
 const READ = ["label", "choice", "text"];
-/** The longest label on a round button, by how many share the face. More, or longer, become tiles. */
-const ROUND_LABELS = [0, 16, 7, 6, 5];
 
 /** @param {Part[]} parts */
 const elementsOf = (parts) => parts.map(({ widget }) => widget.element);
@@ -48,23 +46,4 @@ function faceButtons(buttons) {
   const element = build("div", { class: "cb-zone cb-face" }, cluster);
   claimTouches(element);
   return element;
-}
-
-/**
- * Sizes the controls by their words and by the room that they have, which may be a corner of a page.
- * @param {HTMLElement} view
- */
-export function fit(view) {
-  /** @param {string} selector @returns {NodeListOf<HTMLElement>} */
-  const all = (selector) => view.querySelectorAll(selector);
-  view.classList.toggle("cb-wide", view.clientWidth > view.clientHeight * 1.2);
-  for (const cluster of all("[data-buttons]")) {
-    const lengths = [...cluster.children].map(({ textContent }) => [...String(textContent)].length);
-    const longest = Math.max(...lengths);
-    cluster.className = longest <= (ROUND_LABELS[lengths.length] || 0) ? "cb-round" : "cb-tiles";
-    cluster.style.setProperty("--cb-letters", String(Math.max(3, Math.min(longest, 9))));
-  }
-  for (const zone of all(".cb-zone")) {
-    zone.style.setProperty("--cb-room", `${Math.min(zone.clientWidth, zone.clientHeight)}px`);
-  }
 }

@@ -24,10 +24,8 @@ export function hints(parts, bindings) {
       return build("span", {}, build("b", {}, name), ` ${keys.join(", ")} `);
     });
   const lines = [build("p", { class: "cb-keys" }, ...entries)];
-  if (isSecureContext) return lines;
-  const lack = navigator.getGamepads === undefined ? ", or using a gamepad," : "";
-  const note = `Keeping the screen awake${lack} needs HTTPS.`;
-  return [...lines, build("p", { class: "cb-https" }, note)];
+  if (isSecureContext || navigator.getGamepads !== undefined) return lines;
+  return [...lines, build("p", { class: "cb-https" }, "Using a gamepad needs HTTPS.")];
 }
 
 /** @param {Widget} widget @param {Bindings} bindings */

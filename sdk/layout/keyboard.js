@@ -7,13 +7,21 @@ const CLUSTERS = {
   arrows: ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight"],
 };
 
-/** Shortcuts, typing, dialogs, and Enter or Space on a button keep their meaning. @param {KeyboardEvent} event */
-function belongsToPage(event) {
+const CLICK_KEYS = ["Space", "Enter"];
+
+/**
+ * Shortcuts, typing, dialogs, and Enter or Space on a button keep their meaning.
+ * @param {KeyboardEvent} event @param {import("./view.js").LayoutView["bindings"]} bindings
+ */
+function belongsToPage(event, { keys, choice }) {
   if (event.ctrlKey || event.metaKey || event.altKey) return true;
   const [target] = event.composedPath();
   if (!(target instanceof HTMLElement)) return false;
   if (target.isContentEditable || target.closest("input, textarea, select, dialog")) return true;
-  return ["Space", "Enter"].includes(event.code) && target.matches("button, a, summary");
+  if (!CLICK_KEYS.includes(event.code) || !target.matches("button, a, summary")) return false;
+  // On an option, a key that is hinted for a button works that button, if the other is left to pick.
+  const isTaken = (/** @type {string} */ code) => keys.has(code) && keys.get(code) !== choice;
+  return !target.matches(".cb-option") || !isTaken(event.code) || CLICK_KEYS.every(isTaken);
 }
 
 /**
@@ -49,7 +57,7 @@ export function watchKeyboard(view) {
 
   /** @param {KeyboardEvent} event */
   function onKeyDown(event) {
-    if (belongsToPage(event)) return;
+    if (belongsToPage(event, view.bindings)) return;
     if (releases !== view.releases) held.clear();
     releases = view.releases;
     // A key that was down as the layout changed must be pressed again to work the new one.

@@ -18,33 +18,12 @@ export function build(tag, attributes, ...children) {
 
 /**
  * @param {EventTarget} target @param {string} type @param {(event: any) => unknown} listener
+ * @param {boolean} [capture] Hears it even if the page stops it on its way up.
  * @returns {() => void} Stops listening.
  */
-export function listen(target, type, listener) {
-  target.addEventListener(type, listener, { passive: false });
-  return () => target.removeEventListener(type, listener);
-}
-
-/**
- * Keeps the display on, where the browser offers that.
- * @returns {() => void} Lets it sleep again.
- */
-export function holdWakeLock() {
-  /** @type {Promise<WakeLockSentinel | void>} */
-  let held = Promise.resolve();
-  function request() {
-    if (!navigator.wakeLock || document.hidden) return;
-    // A refusal, on a low battery for one, costs only the convenience.
-    const ask = () => navigator.wakeLock.request("screen").catch(() => {});
-    held = held.then((lock) => (lock && !lock.released ? lock : ask()));
-  }
-  // The lock is lost each time the page is hidden, and Safari grants it only after a touch.
-  const stops = ["visibilitychange", "pointerup"].map((type) => listen(document, type, request));
-  request();
-  return () => {
-    for (const stop of stops) stop();
-    held.then((lock) => lock && lock.release());
-  };
+export function listen(target, type, listener, capture = false) {
+  target.addEventListener(type, listener, { passive: false, capture });
+  return () => target.removeEventListener(type, listener, capture);
 }
 
 /** @type {WeakMap<Node, string[]>} */

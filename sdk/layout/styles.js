@@ -129,8 +129,10 @@ export const CONTROL_STYLES = `
 .cb-menu { display: flex; flex: none; flex-wrap: wrap; justify-content: center; padding: 0.4rem; }
 .cb-layout .cb-menu button, .cb-layout .cb-pill {
   min-width: 4.6rem;
+  max-width: calc(100% - 0.6rem);
   min-height: 2.75rem;
   margin: 0.3rem;
+  overflow: hidden;
   padding: 0 0.9rem 0.15rem;
   border-radius: 1.4rem;
   font-size: 0.72rem;
@@ -194,7 +196,7 @@ export const CONTROL_STYLES = `
   background: var(--cb-you);
   box-shadow: inset 0 -0.35rem rgba(0, 0, 0, 0.22), 0 0.3rem 0.8rem rgba(0, 0, 0, 0.5);
 }
-.cb-tilt { display: flex; flex-direction: column; justify-content: center; contain: size; }
+.cb-tilt { display: flex; flex-direction: column; justify-content: center; overflow: hidden; contain: size; }
 .cb-tilt::before { content: ""; flex: 0 100 5rem; }
 .cb-wide .cb-tilt::before { flex-basis: 3.4rem; }
 .cb-tilt .cb-zone { flex: 0 1 16rem; }
@@ -205,6 +207,8 @@ export const CONTROL_STYLES = `
   align-items: center;
   justify-content: center;
   height: 5rem;
+  max-height: 45%;
+  overflow: hidden;
   font-size: 0.85rem;
 }
 .cb-wide .cb-note { height: 3.4rem; }
@@ -314,15 +318,42 @@ export const CONTROL_STYLES = `
   box-shadow: 0 0 1.2rem var(--cb-you);
 }
 
-.cb-hints { flex: none; order: 2; padding: 0 1rem 0.4rem; font-size: 0.75rem; opacity: 0.75; }
+.cb-hints { flex: none; order: 2; max-height: 15%; overflow: hidden; padding: 0 1rem 0.4rem; font-size: 0.75rem; opacity: 0.75; }
 .cb-keys span { display: inline-block; margin: 0 0.6em; }
 @media (hover: none) {
   .cb-keys { display: none; }
 }
 
 /* Held sideways, thumbs reach the edges, so the small buttons lie between them. */
-.cb-wide .cb-menu + [data-zones="2"] { margin-bottom: -3.4rem; }
-.cb-wide .cb-menu + [data-zones="2"] > :first-child { margin-right: 11rem; }
-.cb-wide .cb-menu { position: relative; align-self: center; }
+.cb-wide .cb-narrow + [data-zones="2"] { margin-bottom: calc(0.7rem - var(--cb-menu-height)); }
+.cb-wide .cb-narrow + [data-zones="2"] > :first-child { margin-right: var(--cb-menu-width); }
+.cb-wide .cb-menu { position: relative; align-self: center; max-width: 100%; }
 .cb-wide .cb-asks ~ .cb-thumbs { flex-basis: 3rem; }
+
+/* Where controls crowd, they share their room in a grid, and what is read gives way and scrolls. */
+.cb-layout .cb-packed {
+  display: grid;
+  grid-gap: 0.2rem;
+  grid-template-columns: repeat(var(--cb-columns), minmax(0, 1fr));
+  grid-auto-rows: minmax(0, 1fr);
+  padding: 0.2rem;
+}
+.cb-layout .cb-menu.cb-packed { flex: 1 1 0; width: 100%; min-height: 0; margin: 0; }
+.cb-layout .cb-packed > button {
+  min-width: 0;
+  max-width: none;
+  min-height: 0;
+  margin: 0;
+  padding: 0 0.2rem;
+  border-radius: 0.5rem;
+  font-size: 0.72rem;
+  letter-spacing: 0;
+  text-overflow: ellipsis;
+  white-space: nowrap;
+}
+.cb-layout .cb-thumbs.cb-packed { flex-grow: 3; }
+.cb-packed .cb-note p, .cb-packed .cb-tilt::before { display: none; }
+.cb-layout .cb-packed .cb-note { height: auto; }
+.cb-layout .cb-packed .cb-pill { min-width: 0; min-height: 0; margin: 0; padding: 0.1rem 0.3rem; }
+.cb-packed .cb-pad { top: 0; right: 0; bottom: 0; left: 0; }
 `;

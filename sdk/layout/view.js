@@ -1,4 +1,4 @@
-import { arrange, fit } from "./arrange.js";
+import { arrange } from "./arrange.js";
 import { bind } from "./bindings.js";
 import { button } from "./controls/button.js";
 import { choice } from "./controls/choice.js";
@@ -8,6 +8,8 @@ import { stick } from "./controls/stick.js";
 import { swipe } from "./controls/swipe.js";
 import { text } from "./controls/text.js";
 import { tilt } from "./controls/tilt.js";
+import { shieldLastTap } from "./double-tap.js";
+import { fit } from "./fit.js";
 import { hints, labelOf } from "./hints.js";
 import { addStyles, build, listen } from "./page.js";
 import { CONTROL_STYLES } from "./styles.js";
@@ -44,6 +46,11 @@ export class LayoutView {
     parent.append(this.element, this.announcer);
     addStyles(parent, CONTROL_STYLES);
 
+    // With the focus left on what was clicked, Enter and Space would click it again.
+    listen(this.element, "click", ({ detail, target }) => {
+      if (detail && target instanceof HTMLButtonElement) target.blur();
+    });
+
     const refit = () => fit(this.element);
     this.unlisten = listen(window, "resize", refit);
     this.observer = window.ResizeObserver ? new ResizeObserver(refit) : null;
@@ -57,7 +64,8 @@ export class LayoutView {
     this.layout = layout;
     const { controls } = layout;
     const before = this.parts.map(({ control }) => control);
-    if (String(controls.map(shapeOf)) !== String(before.map(shapeOf))) this.replace(controls);
+    const isReshaped = String(controls.map(shapeOf)) !== String(before.map(shapeOf));
+    if (isReshaped) this.replace(controls);
     this.parts.forEach((part, index) => {
       part.control = controls[index];
       if (part.widget.refresh) part.widget.refresh(part.control);
@@ -65,6 +73,8 @@ export class LayoutView {
     this.hints.textContent = "";
     this.hints.append(...hints(this.parts, this.bindings));
     fit(this.element);
+    const asks = isReshaped || controls.some(({ type }) => type === "choice");
+    if (asks && before.length) shieldLastTap(this.element);
     const said = before.map(labelOf);
     const news = controls.map(labelOf).filter((words) => !said.includes(words));
     this.announcer.textContent = before.length ? news.join(", ") : "";

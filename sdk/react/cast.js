@@ -92,6 +92,7 @@ function useConnection(connection, listeners) {
     const stops = names.map((name) =>
       connection.open().on(name, (/** @type {unknown} */ value) => {
         const listener = latest.current[name];
+        if (name === "claims") connection.refresh();
         if (listener) listener(value);
       }),
     );

@@ -7,9 +7,13 @@ import { connectScreen } from "../screen.js";
 export const PLAYER = {
   connect: connectPlayer,
   blank: blankPlayerFacts,
-  events: ["layout", "audience"],
+  // Not `claims`: a listener for those turns the SDK's own prompt off.
+  events: ["layout", "audience", "screens"],
   delegate: (withLive) => ({
-    ...forwardMethods(["on", "send", "button", "stick", "now", "leave", "close"], withLive),
+    ...forwardMethods(
+      ["on", "send", "button", "stick", "now", "answerClaim", "leave", "close"],
+      withLive,
+    ),
     host: forwardMethods(Object.keys(hostControls(async () => {})), (use) =>
       withLive((player) => use(player.host)),
     ),

@@ -1,4 +1,5 @@
 import { apiUrl, callApi } from "../internal/transport/api.js";
+import { toJson } from "../internal/transport/json.js";
 import { streamError } from "./errors.js";
 
 const MAX_WAITING_UPDATES = 64;
@@ -64,7 +65,7 @@ export class Session {
       throw streamError("too_many_updates", message);
     }
     // Copied now, because the caller may change its objects before their turn comes.
-    const body = JSON.parse(JSON.stringify({ renderOptions, sceneData }));
+    const body = JSON.parse(toJson({ renderOptions, sceneData }));
     this.waitingUpdates++;
     const update = this.lastUpdate.then(async () => {
       const created = await this.created;

@@ -1,5 +1,6 @@
 import { isHidden, watchPage } from "../internal/common/page.js";
 import { Backoff } from "../internal/transport/backoff.js";
+import { discardSocket } from "../internal/transport/discard.js";
 import { parseFrame, randomId } from "../internal/transport/wire.js";
 
 const OPEN_WAIT_MS = 10000;
@@ -113,8 +114,6 @@ export class Signaling {
     const { socket } = this;
     clearTimeout(this.timer);
     this.socket = null;
-    if (!socket) return;
-    socket.onopen = socket.onmessage = socket.onclose = null;
-    socket.close();
+    if (socket) discardSocket(socket);
   }
 }

@@ -1,5 +1,6 @@
 import { Emitter } from "../internal/common/emitter.js";
 import { isHidden } from "../internal/common/page.js";
+import { toJson } from "../internal/transport/json.js";
 import { streamError } from "./errors.js";
 import { InputCapture } from "./input/capture.js";
 import { Link } from "./link.js";
@@ -96,7 +97,7 @@ export class Viewer {
     if (!input || typeof input.type !== "string") {
       throw new TypeError('An input is an object such as { type: "jump", data: {} }.');
     }
-    if (new TextEncoder().encode(JSON.stringify(input)).length > MAX_INPUT_BYTES) {
+    if (new TextEncoder().encode(toJson(input)).length > MAX_INPUT_BYTES) {
       throw new RangeError(`An input may be ${MAX_INPUT_BYTES} bytes. Send more as sceneData.`);
     }
     return !!this.link && this.link.sendInput(input);

@@ -25,10 +25,11 @@ function start(t, url = "ws://broker.test/socket") {
   t.mock.method(performance, "now", () => elapsed);
   const sockets = [];
   const endings = [];
+  const frames = [];
   const client = new BrokerSocket({
     url,
     hello: () => ({}),
-    onFrame() {},
+    onFrame: (frame) => frames.push(frame),
     onDown() {},
     onEnd: (reason) => endings.push(reason),
     openSocket: (url) => sockets[sockets.push(Object.assign(new ScriptedSocket(), { url })) - 1],
@@ -37,7 +38,7 @@ function start(t, url = "ws://broker.test/socket") {
     elapsed += ms;
     client.poll(localNow());
   }
-  return { client, sockets, endings, wait };
+  return { client, sockets, endings, frames, wait };
 }
 
 test("a quiet socket is probed: kept if it answers, replaced if not", (t) => {
@@ -105,6 +106,53 @@ test("a failed attempt changes between a node's URL and its fallback, and a lost
   }
   const tried = sockets.map(({ url }) => url);
   assert.deepEqual(tried, [oneNode, oneNode, anyNode, anyNode, oneNode, anyNode]);
+});
+
+function pretendVendor(t, vendor) {
+  const before = Object.getOwnPropertyDescriptor(globalThis, "navigator");
+  Object.defineProperty(globalThis, "navigator", { value: { vendor }, configurable: true });
+  t.after(() =>
+    before ? Object.defineProperty(globalThis, "navigator", before) : delete globalThis.navigator,
+  );
+}
+
+for (const [vendor, stateWhenGivenUp] of [
+  ["Apple Computer, Inc.", 0],
+  ["Google Inc.", 3],
+]) {
+  test(`a socket that is still connecting is closed only where that is safe: ${vendor}`, (t) => {
+    pretendVendor(t, vendor);
+    const { client, sockets } = start(t);
+    sockets[0].readyState = 0;
+    client.close();
+    assert.equal(sockets[0].readyState, stateWhenGivenUp);
+    sockets[0].onopen?.();
+    assert.deepEqual([sockets[0].readyState, sockets[0].sent], [3, []]);
+  });
+}
+
+test("a socket is said to hang only if HTTP got through while it waited", async (t) => {
+  const answers = [Promise.reject(new Error("offline")), Promise.resolve({ status: 426 })];
+  t.mock.method(globalThis, "fetch", () => answers.shift());
+  const { sockets, frames, wait } = start(t);
+  for (const said of [[], ["socket_hangs"]]) {
+    sockets.at(-1).readyState = 0;
+    wait(5000);
+    await new Promise(setImmediate);
+    wait(5000);
+    assert.deepEqual(
+      frames.map(({ code }) => code),
+      said,
+    );
+    wait(1000);
+  }
+});
+
+test("a screen whose link was revoked while it was away does not retry", (t) => {
+  const { sockets, endings } = start(t);
+  sockets[0].onopen();
+  sockets[0].onclose({ code: 4401 });
+  assert.deepEqual([endings, sockets.length], [["unauthorized"], 1]);
 });
 
 test("a sender that has only a node's socket URL uses the public address", () => {

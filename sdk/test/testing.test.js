@@ -86,3 +86,85 @@ test("what no phone could follow is refused where the game asks for it", async (
   assert.throws(() => room.screen.vibrate("long"), /A pattern is/);
   await assert.rejects(room.disconnect({}), /not a player that the room's join\(\) gave/);
 });
+
+test("every bad link is reported, and the last report names one that is still bad", async (t) => {
+  const room = openRoom(t);
+  const [ann, bob] = [await room.join(), await room.join()];
+  const awaited = () => room.screen.waitingFor.map(({ playerId }) => playerId);
+  for (const player of [ann, bob]) {
+    await room.disconnect(player);
+    assert.equal((await next(room.screen, "pause")).playerId, player.id);
+  }
+  assert.deepEqual([awaited(), room.screen.pausedBy.playerId], [[ann.id, bob.id], ann.id]);
+  await room.reconnect(bob);
+  assert.equal((await next(room.screen, "pause")).playerId, ann.id);
+  assert.deepEqual(awaited(), [ann.id]);
+});
+
+test("a value is delivered as it was, or refused with a TypeError", async (t) => {
+  const room = openRoom(t, { firstPlayerHosts: true });
+  const ann = await room.join();
+  const ways = [
+    (value) => ann.send("x", value),
+    (value) => ann.send("x", value, { latest: true }),
+    (value) => room.screen.send(value),
+    (value) => room.screen.setState(value),
+    (value) => ann.host.setState(value),
+    (value) => room.server.send(value),
+  ];
+  const circle = {};
+  circle.self = circle;
+  const containers = [new Blob(["hello"]), new Map([[1, 2]]), new Set([1]), new Uint8Array(1)];
+  const others = [new ArrayBuffer(1), new Error("no"), /a/, NaN, Infinity, 1n, Symbol(), () => {}];
+  for (const way of ways) {
+    for (const value of [...containers, ...others, circle]) {
+      for (const data of [value, { deep: [value] }]) {
+        await assert.rejects(async () => way(data), TypeError, `${way}, with ${String(value)}`);
+      }
+    }
+  }
+  assert.throws(() => ann.send("x", { photo: containers[0] }), /this Blob, at "photo"/);
+
+  const input = next(room.screen, "input");
+  const card = new (class Card {
+    suit = "♠";
+  })();
+  ann.send("x", { card, at: new Date(0), none: undefined, list: [null, -1.5, false] });
+  assert.deepEqual((await input).inputData, {
+    card: { suit: "♠" },
+    at: "1970-01-01T00:00:00.000Z",
+    list: [null, -1.5, false],
+  });
+  room.screen.setLayout({ controls: [{ type: "stick", unknown() {} }] });
+});
+
+test("a player knows whether a screen is there", async (t) => {
+  const room = openRoom(t);
+  const ann = await room.join();
+  assert.equal(ann.screens, 1);
+  room.screen.close();
+  assert.equal(await next(ann, "screens"), 0);
+});
+
+test("the role goes only to a player who is there, and stays with them", async (t) => {
+  const room = openRoom(t, { firstPlayerHosts: true });
+  const [ann, bob, cy] = [await room.join(), await room.join(), await room.join()];
+  await room.disconnect(bob);
+  await assert.rejects(ann.host.handOver(bob.id), { code: "player_away", status: 409 });
+  ann.leave();
+  await room.settle();
+  await room.reconnect(bob);
+  assert.deepEqual([bob.isHost, cy.isHost], [false, true]);
+});
+
+test("an away seat is claimed with the consent of a player who is there", async (t) => {
+  const room = openRoom(t);
+  const [ann, bob] = [await room.join(), await room.join({ name: "\u202eBob" })];
+  await assert.rejects(room.claim(bob), { code: "player_present" });
+  await room.disconnect(bob);
+  const answers = [false, true];
+  ann.on("claims", ([claim]) => claim && ann.answerClaim(claim.claimId, answers.shift()));
+  assert.equal(await room.claim(bob), null);
+  const back = await room.claim(bob);
+  assert.deepEqual([back.id, back.name, back.status, ann.claims], [bob.id, "Bob", "connected", []]);
+});

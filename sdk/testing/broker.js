@@ -1,5 +1,7 @@
 import { DEFAULT_LIMITS } from "../internal/transport/limits.js";
 import { isSame, randomId } from "../internal/transport/wire.js";
+import { Claims } from "./claims.js";
+import { tidyName } from "./names.js";
 import { RECONNECT_NOW } from "./network.js";
 import { refusal } from "./refusal.js";
 
@@ -30,10 +32,13 @@ export class MemoryBroker {
     this.audience = [];
     /** @type {{ screenId: string, connection: Connection } | null} */
     this.screen = null;
-    /** @type {unknown} */
-    this.state = null;
-    /** @type {string | undefined} Whom the role was handed to. */
+    /** @type {{ state: unknown, stateStamp?: string, stateFrom?: string }} */
+    this.kept = { state: null };
+    /** @type {string | undefined} Whom the role was handed to, or passed to. */
     this.heir = undefined;
+    /** @type {Claims} */
+    this.claims = new Claims(this);
+    this.isRevoked = false;
     this.joinCode = "";
     this.ended = false;
     this.renewCode();
@@ -62,6 +67,7 @@ export class MemoryBroker {
       const code = password ? "wrong_password" : "password_required";
       throw refusal(403, code, "give the room's password");
     }
+    name = tidyName(name);
     const member = { playerId: randomId(), name, slot: 0, connection: null };
     if (this.seat(member)) return member.playerId;
     if (!options.audience) throw refusal(409, "session_full", "every seat is taken");
@@ -82,8 +88,18 @@ export class MemoryBroker {
     this.seats = this.seats.filter((other) => other !== member);
     if (!wasSeated) return this.advanceAudience(member);
     this.broadcast(this.connections(), { type: "player", ...last, status: "left" });
+    if (hostId === member.playerId && this.options.firstPlayerHosts) {
+      const next = this.seats.find(({ connection }) => connection);
+      this.heir = next && next.playerId;
+    }
     this.announceHost(hostId);
     this.seatAudience();
+  }
+
+  revokeScreen() {
+    const { screen } = this;
+    this.isRevoked = true;
+    if (screen) dismiss(screen.connection, "revoked", 4401);
   }
 
   /** @param {import("../server/cast.js").Rules} rules */
@@ -108,6 +124,7 @@ export class MemoryBroker {
 
   end() {
     this.ended = true;
+    this.claims.review();
     for (const connection of this.connections()) dismiss(connection, "terminated", 4410);
   }
 
@@ -128,12 +145,14 @@ export class MemoryBroker {
     if (frame.type === "link") {
       this.broadcast(this.connections(frame.to), { ...frame, from: screen.screenId });
     } else if (frame.type === "state") {
-      this.state = frame.data;
+      this.kept = { state: frame.data, stateStamp: frame.stamp };
       this.broadcast(this.connections("players"), frame);
     } else if (frame.type === "message" && frame.to && !this.member(frame.to)) {
       connection.send({ type: "error", code: "player_not_found", message: "to names no player" });
     } else if (frame.type === "message") {
-      this.broadcast(this.connections(frame.to || "players"), frame);
+      const { to, except = [], data } = frame;
+      const wanted = this.connections(to || "players").filter((it) => !except.includes(it.token));
+      this.broadcast(wanted, { type: "message", data });
     }
   }
 
@@ -158,6 +177,7 @@ export class MemoryBroker {
     const member = this.member(connection.token);
     if (this.ended) return dismiss(connection, "terminated", 4410);
     if (connection.token === SCREEN_TOKEN) {
+      if (this.isRevoked) return connection.close(4401);
       this.screen = { screenId, connection };
       this.welcome(connection, { role: "screen", screenId, joinCode: this.joinCode });
       return this.announceScreen(screenId, "joined");
@@ -184,7 +204,8 @@ export class MemoryBroker {
       players: this.seats.map((seat) => this.playerView(seat)),
       screens: this.screen ? [{ screenId: this.screen.screenId, reliable: true }] : [],
       sessionData,
-      state: this.state,
+      ...this.kept,
+      features: ["except"],
       directPath: false,
       iceServers: [],
       limits: LIMITS,
@@ -226,11 +247,13 @@ export class MemoryBroker {
   announce(member) {
     if (!this.seats.includes(member)) return;
     this.broadcast(this.connections(), { type: "player", ...this.playerView(member) });
+    this.claims.review();
   }
 
   /** @param {string} [former] */
   announceHost(former) {
     const { hostId } = this;
+    this.claims.review();
     if (hostId === former) return;
     for (const seat of this.seats) if (seat.playerId === former) this.announce(seat);
     for (const seat of this.seats) if (seat.playerId === hostId) this.announce(seat);

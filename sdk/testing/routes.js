@@ -24,6 +24,11 @@ export function answer(broker, caller, request, body) {
   }
   if (caller !== HOST && !broker.member(caller))
     throw refusal(403, "seat_gone", "the seat is gone");
+  const [, claimId] = /^POST \/claims\/(.*)/.exec(request) || [];
+  if (claimId !== undefined) {
+    broker.claims.answer(caller, claimId, body.allow);
+    return {};
+  }
   if (![HOST, broker.hostId, removed].includes(caller)) {
     throw refusal(403, "forbidden", "only the host may do this");
   }
@@ -39,11 +44,17 @@ export function answer(broker, caller, request, body) {
       const joinCode = broker.renewCode();
       return { joinCode, joinUrl: `memory:join?code=${joinCode}` };
     }
+    case "POST /receiver":
+      broker.revokeScreen();
+      return { receiverUrl: "memory:cast", receiverToken: "" };
     case "POST /host":
+      if (caller !== HOST && body.playerId !== HOST && !find(body.playerId).connection) {
+        throw refusal(409, "player_away", "that player is away");
+      }
       broker.handOver(body.playerId === HOST ? HOST : find(body.playerId).playerId);
       return body;
     case "POST /state":
-      broker.state = body.data;
+      broker.kept = { state: body.data, stateFrom: HOST };
       broker.broadcast(broker.connections(), { type: "state", data: body.data, from: HOST });
       return { status: "stored" };
     case "POST /messages": {

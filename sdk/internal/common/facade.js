@@ -29,6 +29,8 @@ export function blankPlayerFacts() {
     room: null,
     layout: null,
     audience: null,
+    screens: 0,
+    claims: [],
     status: "connecting",
     path: "relay",
     rtt: null,
@@ -45,6 +47,7 @@ export function blankScreenFacts() {
     joinCode: null,
     paused: false,
     pausedBy: null,
+    waitingFor: [],
     status: "connecting",
   };
 }

@@ -12,6 +12,11 @@ export function watchPage(listeners) {
   };
 }
 
+/** Safari, and every other browser on an iPhone. */
+export function isWebKit() {
+  return typeof navigator !== "undefined" && /^Apple/.test(navigator.vendor);
+}
+
 export function isHidden() {
   return typeof document !== "undefined" && document.hidden;
 }

@@ -9,6 +9,11 @@
 /** @typedef {import("../frames.js").AudienceView} Audience A place in the queue for a seat, where 1 is next. */
 
 /**
+ * A phone that asks for the seat of a player who is away.
+ * @typedef {{ claimId: string, playerId: string, name: string }} Claim
+ */
+
+/**
  * Whom the game should wait for.
  * @typedef {{ playerId: string, reason: "away" | "silent" | "slow" }} Pause
  */
@@ -50,7 +55,7 @@
  * @property {any} message
  * @property {any} state
  * @property {{ reason: string }} ended
- * @property {{ code: string, message: string }} error
+ * @property {{ code: string, message: string, url?: string }} error
  */
 
 /**
@@ -61,6 +66,8 @@
  *   layout: Layout | null,
  *   vibrate: number | number[],
  *   audience: Audience | null,
+ *   screens: number,
+ *   claims: Claim[],
  * }} PlayerEvents
  */
 
@@ -98,6 +105,8 @@
  *   players: Seat[],
  *   layout: Layout | null,
  *   audience: Audience | null,
+ *   screens: number,
+ *   claims: Claim[],
  * }} PlayerFacts
  */
 
@@ -107,6 +116,7 @@
  *   joinCode: string | null,
  *   paused: boolean,
  *   pausedBy: Pause | null,
+ *   waitingFor: Pause[],
  * }} ScreenFacts
  */
 
@@ -118,6 +128,7 @@
  * @property {(id: string, pressed: boolean) => void} button
  * @property {(x: number, y: number, id?: string) => void} stick Each axis runs from -1 to 1.
  * @property {() => number} now The screen's clock, in milliseconds.
+ * @property {(claimId: string, allow: boolean) => Promise<unknown>} answerClaim One of `claims`.
  * @property {() => void} leave Gives the seat up.
  * @property {() => void} close Disconnects, and keeps the seat.
  * @property {HostControls} host
@@ -149,6 +160,8 @@
  * @property {() => Promise<{ joinCode: string, joinUrl: string }>} renewCode
  * @property {(playerId: string) => Promise<unknown>} handOver
  * @property {(pairingCode: string) => Promise<{ screenId: string }>} pairScreen Claims a TV at `/tv`.
+ * @property {() => Promise<{ receiverUrl: string, receiverToken: string }>} revokeReceiver
+ *   Takes the game off every TV, and gives a new link in place of the old.
  * @property {(data: any) => Promise<unknown>} setState
  * @property {() => Promise<unknown>} end Ends the session for everyone.
  */

@@ -1,4 +1,5 @@
 import { toTenths } from "../common/clock.js";
+import { toJson } from "../transport/json.js";
 import { byteLength } from "../transport/limits.js";
 import { MAX_READING_TYPES } from "./protocol.js";
 
@@ -18,8 +19,7 @@ const ENVELOPE_BYTES = 192;
  * @param {unknown} inputData
  */
 export function encodeInput(inputType, inputData) {
-  const data = JSON.stringify(inputData) || "null";
-  const fields = `"inputType":${JSON.stringify(inputType)},"inputData":${data}`;
+  const fields = `"inputType":${JSON.stringify(inputType)},"inputData":${toJson(inputData)}`;
   return { inputType, fields, bytes: byteLength(fields) + ENVELOPE_BYTES };
 }
 

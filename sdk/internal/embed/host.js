@@ -48,7 +48,7 @@ export function hostGame(screen, frame, { origin, onLobby, onGameReady }) {
     // A frame with no address yet loads a blank page.
     loaded = !!frame.src;
     for (const { name, value } of owed()) if (name === "input") postInput(value);
-    if (screen.pausedBy) postPlainly("pause", screen.pausedBy);
+    for (const pause of screen.waitingFor) postPlainly("pause", pause);
   }
 
   const stops = [

@@ -44,10 +44,11 @@ export function serveGame(screen, port, queue, { onLobby, onGameReady, onQueueCh
    * @param {boolean} [replayed] It happened before this page of the game connected.
    */
   function announce(name, value, replayed) {
-    const { players, sessionData, state, room, joinCode, paused, pausedBy, status } = screen;
+    const { players, room, joinCode, paused, pausedBy, waitingFor, status } = screen;
+    const { sessionData, state } = screen;
     // These two can be large, so they go only with a welcome.
     const kept = name === "ready" || name === "status" ? { sessionData, state } : {};
-    const facts = { players, room, joinCode, paused, pausedBy, status, ...kept };
+    const facts = { players, room, joinCode, paused, pausedBy, waitingFor, status, ...kept };
     post({ name, value, replayed, facts });
   }
 
@@ -71,7 +72,7 @@ export function serveGame(screen, port, queue, { onLobby, onGameReady, onQueueCh
       for (const player of screen.players) announce("player", player);
       if (screen.room) announce("room", screen.room);
       if (screen.state !== null) announce("state", screen.state, true);
-      if (screen.pausedBy) announce("pause", screen.pausedBy);
+      for (const pause of screen.waitingFor) announce("pause", pause);
     }
     flush();
     if (onGameReady) onGameReady();

@@ -5,8 +5,11 @@ import { isHidden, watchPage } from "../common/page.js";
 import { seatChanges, toRoom, toSeat, withSeat } from "../common/roster.js";
 import { HeldControls } from "../delivery/held-controls.js";
 import { encodeInput } from "../delivery/outbox.js";
+import { StampLog } from "../delivery/stamps.js";
 import { DEFAULT_LIMITS, MAX_INPUT_TYPE_BYTES, isInputType } from "../transport/limits.js";
 import { BrokerSocket } from "../transport/socket.js";
+import { localLink } from "./local-link.js";
+import { ShownState } from "./shown-state.js";
 import { Uplink } from "./uplink.js";
 
 export const TICK_MS = 50;
@@ -19,11 +22,17 @@ const RTT_REPORT_MS = 1000;
  * @extends {Client<import("../common/types.js").PlayerFacts, import("../common/types.js").PlayerEvents>}
  */
 export class PlayerClient extends Client {
-  /** @param {PlayerAddress} address */
-  constructor({ socketUrl, sessionToken, openSocket }) {
+  /**
+   * @param {PlayerAddress} address
+   * @param {() => void} onUnheardClaims There are claims to answer, and the game does not listen.
+   */
+  constructor({ socketUrl, sessionToken, openSocket }, onUnheardClaims) {
     super(blankPlayerFacts());
+    this.onUnheardClaims = onUnheardClaims;
     /** @type {import("../screen/layouts.js").LayoutCue | null} The last that a screen sent. */
     this.layoutCue = null;
+    this.shown = new ShownState();
+    this.layoutStamps = new StampLog();
     this.held = new HeldControls();
     /** @type {Set<unknown>} Buttons that were last released by the SDK, not by the page. */
     this.releasedEarly = new Set();
@@ -41,13 +50,18 @@ export class PlayerClient extends Client {
       },
       onDown: () => {
         this.uplink.handleSocketDown();
+        this.setClaims([]);
         this.setStatus("reconnecting");
       },
       onEnd: (reason) => this.end(reason),
+      onHang: async (error) => {
+        const url = await localLink({ socketUrl, sessionToken });
+        if (!this.ended && !this.socket.connected) this.events.emit("error", { ...error, url });
+      },
     });
     /** @type {Uplink} */
     this.uplink = new Uplink(this.socket, sessionToken.slice(-24), {
-      onFrame: (frame) => this.handleFrame(frame),
+      onFrame: (frame, via) => this.handleFrame(frame, via),
       onGap: (gap) => this.events.emit("gap", gap),
       onCue: (cue) => this.handleCue(cue),
     });
@@ -124,6 +138,7 @@ export class PlayerClient extends Client {
     if (!this.ended) this.socket.poll(now);
     if (!this.ended) this.uplink.poll(now);
     if (!this.ended) this.reportLink(now);
+    if (!this.ended) this.reportScreens();
   }
 
   /** @param {number} now */
@@ -138,8 +153,16 @@ export class PlayerClient extends Client {
     this.events.emit("link", { path, rtt });
   }
 
-  /** @param {import("../common/types.js").Frame} frame */
-  handleFrame(frame) {
+  reportScreens() {
+    const screens = this.uplink.screenCount;
+    if (screens !== this.facts.screens) this.learn({ screens })();
+  }
+
+  /**
+   * @param {import("../common/types.js").Frame} frame
+   * @param {"direct"} [via]
+   */
+  handleFrame(frame, via) {
     switch (frame.type) {
       case "welcome":
         return this.handleWelcome(frame);
@@ -154,6 +177,10 @@ export class PlayerClient extends Client {
         return this.learn({ audience: { name: frame.name, place: frame.place } })();
       case "player":
         return this.setPlayers(withSeat(this.facts.players, toSeat(frame)));
+      case "state":
+        return this.shown.take(frame, via) && this.handleSharedFrame(frame);
+      case "claims":
+        return this.setClaims(frame.claims);
       case "ended":
         return this.end(frame.reason);
       default:
@@ -164,23 +191,23 @@ export class PlayerClient extends Client {
   /** @param {import("../frames.js").Welcome} welcome */
   handleWelcome(welcome) {
     const { facts } = this;
-    const { playerId, sessionData, state, room, audience = null } = welcome;
+    const { playerId, sessionData, room, audience = null } = welcome;
     if (this.leaving) this.leave();
     if (audience) {
       // What was pressed while waiting must not be played once there is a seat.
       this.held.releaseAll();
       this.uplink.restart();
       facts.name = audience.name;
-    } else {
-      this.uplink.handleWelcome(welcome);
     }
+    this.uplink.handleWelcome(welcome);
     Object.assign(facts, { id: playerId, sessionData });
+    this.shown.handleWelcome(welcome);
     const announceNews = this.learn({
-      // A restarted broker has no state until the screen sends it again, so the last one stands.
-      state: state == null ? facts.state : state,
+      state: this.shown.data,
       room,
       audience,
       layout: this.layout,
+      screens: this.uplink.screenCount,
     });
     this.setPlayers(welcome.players.map(toSeat), () => this.announceReady());
     announceNews();
@@ -198,7 +225,7 @@ export class PlayerClient extends Client {
       if (events.isHeard("vibrate")) events.emit("vibrate", cue.pattern);
       else if (typeof navigator !== "undefined" && navigator.vibrate)
         navigator.vibrate(cue.pattern);
-    } else if (!layoutCue || layoutCue.id !== cue.id) {
+    } else if (this.layoutStamps.note(cue.stamp) === "new" && (layoutCue || {}).id !== cue.id) {
       this.layoutCue = cue;
       // Even an equal layout is news, as when two questions have the same answers.
       if (cue.layout) events.emit("layout", (this.facts.layout = cue.layout));
@@ -221,6 +248,12 @@ export class PlayerClient extends Client {
     for (const seat of changes) this.events.emit("player", seat);
   }
 
+  /** @param {import("../common/types.js").Claim[]} claims */
+  setClaims(claims) {
+    this.learn({ claims })();
+    if (claims.length && !this.events.isHeard("claims")) this.onUnheardClaims();
+  }
+
   /** @param {string} reason */
   end(reason) {
     if (this.ended) return;
@@ -228,6 +261,7 @@ export class PlayerClient extends Client {
     this.unwatch();
     this.socket.close();
     this.uplink.close(reason === "closed");
+    this.setClaims([]);
     this.setStatus("ended");
     // A leave whose answer was lost shows up as a seat that is gone.
     this.events.emit("ended", { reason: this.leaving && reason === "removed" ? "left" : reason });

@@ -13,6 +13,7 @@ export function hostControls(call) {
     renewCode: () => call("POST", "/code"),
     handOver: (playerId) => call("POST", "/host", { playerId }),
     pairScreen: (pairingCode) => call("POST", "/screens", { pairingCode }),
+    revokeReceiver: () => call("POST", "/receiver"),
     setState: (data) => call("POST", "/state", { data }),
     end: () => call("DELETE", ""),
   };

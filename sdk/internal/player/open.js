@@ -10,10 +10,17 @@ import { hostControls } from "./host-controls.js";
  * @returns {import("../common/types.js").Player}
  */
 export function openPlayer(address, call = callApi) {
-  const client = new PlayerClient(address);
+  const client = new PlayerClient(address, () => {
+    if (typeof document === "undefined") return;
+    // Few players are ever asked. If it cannot be loaded, the claim runs out unanswered.
+    import("../../layout/host/claims.js").then(({ askAboutClaims }) => askAboutClaims(player));
+  });
   const sessionUrl = fallbackOf(address.socketUrl)
     .replace(/^ws/, "http")
     .replace(/\/socket(\?.*)?$/, "");
+  /** @type {Parameters<typeof hostControls>[0]} */
+  const callSession = (method, route, body) =>
+    call(method, sessionUrl + route, { token: address.sessionToken, body });
   /** @type {import("../common/types.js").PlayerMethods} */
   const methods = {
     on: (name, listener) => client.events.on(name, listener),
@@ -22,13 +29,14 @@ export function openPlayer(address, call = callApi) {
     stick: (x, y, id) =>
       client.send(id == null ? "stick" : `stick:${id}`, { x: toAxis(x), y: toAxis(y) }, true),
     now: () => client.now(),
+    answerClaim: (claimId, allow) =>
+      callSession("POST", `/claims/${encodeURIComponent(claimId)}`, { allow: !!allow }),
     leave: () => client.leave(),
     close: () => client.close(),
-    host: hostControls((method, route, body) =>
-      call(method, sessionUrl + route, { token: address.sessionToken, body }),
-    ),
+    host: hostControls(callSession),
   };
-  return facade(client.facts, methods);
+  const player = facade(client.facts, methods);
+  return player;
 }
 
 /** @param {number} value */

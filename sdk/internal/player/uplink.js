@@ -11,7 +11,7 @@ const OUTBOX_FULL = {
 
 /**
  * @typedef {object} UplinkHooks
- * @property {(frame: any) => void} onFrame A `message` or `state` from a channel, or an `error`.
+ * @property {(frame: any, via?: "direct") => void} onFrame A `message` or `state` from a channel, or an `error`.
  * @property {(gap: import("../common/types.js").Gap) => void} onGap
  * @property {(cue: any) => void} onCue A `layout` or a `vibrate` from a screen.
  */
@@ -47,6 +47,16 @@ export class Uplink {
     return [...this.links.values()].find((link) => link.terms && link.route);
   }
 
+  /** The screens that the broker last listed, and any other that still answers on its channel. */
+  get screenCount() {
+    let count = this.screens.length;
+    for (const { screenId, direct } of this.links.values()) {
+      const isListed = this.screens.some((screen) => screen.screenId === screenId);
+      if (!isListed && direct && direct.health.live) count++;
+    }
+    return count;
+  }
+
   /**
    * @param {ReturnType<typeof import("../delivery/outbox.js").encodeInput>} input
    * @param {boolean} latest
@@ -58,9 +68,10 @@ export class Uplink {
   }
 
   /** @param {import("../frames.js").Welcome} welcome */
-  handleWelcome({ limits, directPath, iceServers, screens }) {
+  handleWelcome({ limits, directPath, iceServers, screens, audience }) {
     const socketBudget = pacedBudget(limits.inputsPerSecond);
-    this.terms = { ...limits, directPath, iceServers, socketBudget };
+    // The audience knows of the screens, and has no link to them.
+    this.terms = audience ? null : { ...limits, directPath, iceServers, socketBudget };
     this.setScreens(screens, screens);
   }
 
@@ -115,8 +126,8 @@ export class Uplink {
    * @param {Uplink["screens"]} arrived Those of them that can be reached afresh.
    */
   setScreens(screens, arrived) {
-    if (!this.terms) return;
     this.screens = screens.map(({ screenId, reliable }) => ({ screenId, reliable: !!reliable }));
+    if (!this.terms) return;
     this.sender.setScreens(this.screens, localNow());
     for (const link of this.links.values()) {
       if (!screens.some(({ screenId }) => screenId === link.screenId)) link.detach();
@@ -134,7 +145,7 @@ export class Uplink {
       onChange: () => this.poll(localNow()),
       onFrame: (frame) => {
         if (frame.type === "link") this.handleLink(screenId, frame.data, "direct");
-        else if (frame.type === "message" || frame.type === "state") this.hooks.onFrame(frame);
+        else if (["message", "state"].includes(frame.type)) this.hooks.onFrame(frame, "direct");
         if (this.links.has(screenId)) this.poll(localNow());
       },
     });

@@ -4,10 +4,12 @@ import { blankScreenFacts, facade } from "../common/facade.js";
 import { watchPage } from "../common/page.js";
 import { toRoom } from "../common/roster.js";
 import { TabState, load, store } from "../common/storage.js";
+import { stamper } from "../delivery/stamps.js";
 import { fallbackOf } from "../transport/fallback.js";
 import { byteLength } from "../transport/limits.js";
 import { BrokerSocket } from "../transport/socket.js";
-import { asJson, isSame, randomId } from "../transport/wire.js";
+import { asJson, randomId } from "../transport/wire.js";
+import { KeptState } from "./kept-state.js";
 import { Layouts } from "./layouts.js";
 import { Players } from "./players.js";
 
@@ -62,9 +64,10 @@ class ScreenClient extends Client {
   /** @param {ScreenAddress} address */
   constructor({ socketUrl, token, screenId, openSocket }) {
     super(blankScreenFacts());
-    /** @type {unknown} The last state that is known to have been pushed by REST. */
-    this.pushedState = null;
-    this.ownsState = false;
+    this.kept = new KeptState();
+    this.nextCueStamp = stamper();
+    /** @type {readonly string[]} What the broker knows beyond its first release. */
+    this.features = [];
     /** @type {[unknown, string | undefined][]} Messages sent before the first `welcome`. */
     this.early = [];
     this.activity = { seen: false, reportAt: 0, gapMs: MAX_ACTIVITY_GAP_MS };
@@ -112,19 +115,22 @@ class ScreenClient extends Client {
     }
     const offRelay = this.players.offRelay().filter(({ playerId }) => !to || playerId === to);
     sendDirectly(offRelay, { type: "message", data });
-    // Naming the others keeps a player who is just coming back from getting it both ways.
-    const recipients = !offRelay.length ? [to] : to ? [] : this.players.onRelay();
-    for (const recipient of recipients) this.socket.send({ type: "message", to: recipient, data });
+    /** @param {{ to?: string, except?: string[] }} address */
+    const relay = (address) => this.socket.send({ type: "message", ...address, data });
+    if (!offRelay.length) return relay({ to });
+    if (to) return;
+    // A player who is just coming back must not get it both ways.
+    if (this.features.includes("except")) relay({ except: offRelay.map((link) => link.playerId) });
+    else for (const playerId of this.players.onRelay()) relay({ to: playerId });
   }
 
   /** @param {unknown} data */
   setState(data) {
     // A copy, so that what is sent again after a reconnect is what was sent now.
-    data = asJson(data);
-    this.socket.send({ type: "state", data });
-    sendDirectly(this.players.offRelay(), { type: "state", data });
-    this.facts.state = data;
-    this.ownsState = true;
+    const frame = this.kept.set(asJson(data), this.socket.connected);
+    this.socket.send(frame);
+    sendDirectly(this.players.offRelay(), { ...frame, unsent: this.kept.unsent });
+    this.facts.state = frame.data;
   }
 
   /**
@@ -147,10 +153,12 @@ class ScreenClient extends Client {
     const { players } = this;
     const offRelay = players.offRelay();
     for (const to of [...players.onRelay(), ...offRelay.map(({ playerId }) => playerId)]) {
-      const data = (!only || to === only) && cueFor(to);
+      const cue = (!only || to === only) && cueFor(to);
+      if (!cue) continue;
+      const data = { ...cue, stamp: this.nextCueStamp() };
       const direct = offRelay.filter(({ playerId }) => playerId === to);
-      if (data && direct.length) sendDirectly(direct, { type: "link", data });
-      else if (data) this.socket.send({ type: "link", to, data });
+      if (direct.length) sendDirectly(direct, { type: "link", data });
+      else this.socket.send({ type: "link", to, data });
     }
   }
 
@@ -202,8 +210,7 @@ class ScreenClient extends Client {
         this.facts.joinCode = frame.joinCode || null;
         return this.learn({ room: toRoom(frame) })();
       case "state":
-        this.ownsState = false;
-        this.pushedState = frame.data;
+        this.kept.handlePush(frame.data);
         return this.handleSharedFrame(frame);
       case "ended":
         return this.end(frame.reason);
@@ -214,17 +221,14 @@ class ScreenClient extends Client {
 
   /** @param {import("../frames.js").Welcome} welcome */
   handleWelcome(welcome) {
-    const { facts } = this;
-    const { sessionData, joinCode, room, state = null, stateFrom, limits } = welcome;
-    const missedPush = stateFrom === "host" && !isSame(state, this.pushedState);
-    if (missedPush) this.pushedState = state;
-    if (missedPush && facts.status !== "connecting") this.ownsState = false;
+    const { facts, kept } = this;
+    const { sessionData, joinCode, room, limits, features = [] } = welcome;
+    this.features = features;
     Object.assign(facts, { sessionData, joinCode });
     this.activity.gapMs = Math.min(MAX_ACTIVITY_GAP_MS, (limits.idleSeconds * 1000) / 4);
 
-    // A restarted broker has forgotten the state, and a dead socket may have swallowed the newest.
-    const announceNews = this.learn(state === null || this.ownsState ? { room } : { room, state });
-    if (!isSame(state, facts.state)) this.socket.send({ type: "state", data: facts.state });
+    if (kept.handleWelcome(welcome)) this.socket.send(kept.frame);
+    const announceNews = this.learn({ room, state: kept.frame.data });
     for (const [data, to] of this.early.splice(0)) this.socket.send({ type: "message", to, data });
 
     this.players.handleWelcome(welcome);

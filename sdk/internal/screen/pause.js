@@ -2,7 +2,9 @@
 const BAD_FOR_MS = 1000;
 const GOOD_FOR_MS = 1000;
 const SLOW_RTT_MS = 1000;
-const RECOVERED_RTT_MS = 500;
+/** A slow link that has not got down to this round trip may be hovering, so it is watched longer. */
+const QUICK_RTT_MS = 500;
+const FAIR_FOR_MS = 5000;
 
 /** @typedef {import("../common/types.js").Pause} Pause */
 /** @typedef {{ playerId: string, status: string, rtt: number | null, silent: boolean }} Condition */
@@ -17,27 +19,27 @@ export class PauseDetector {
   /**
    * @param {Condition[]} players Every seat, oldest first.
    * @param {number} now
-   * @returns {Pause | null} The first of them whose link is bad.
+   * @returns {Pause[]} Those of them whose links are bad.
    */
   poll(players, now) {
     const before = this.verdicts;
     this.verdicts = new Map();
-    /** @type {Pause | null} */
-    let pause = null;
+    const pauses = [];
     for (const { playerId, status, rtt, silent } of players) {
       const known = before.get(playerId);
       // Nobody waits for a seat that has not been in play.
       if (!known && status !== "joined") continue;
       const last = known || { reason: null, agreedAt: now };
-      const slow = Number(rtt) > (last.reason ? RECOVERED_RTT_MS : SLOW_RTT_MS);
+      const slow = Number(rtt) > SLOW_RTT_MS;
+      /** @type {typeof last.reason} */
       const seen = status !== "joined" ? "away" : silent ? "silent" : slow ? "slow" : null;
-      const holds =
-        !seen !== !last.reason && now - last.agreedAt < (seen ? BAD_FOR_MS : GOOD_FOR_MS);
+      const hovers = last.reason === "slow" && Number(rtt) > QUICK_RTT_MS;
+      const waitMs = seen ? BAD_FOR_MS : hovers ? FAIR_FOR_MS : GOOD_FOR_MS;
+      const holds = !seen !== !last.reason && now - last.agreedAt < waitMs;
       const verdict = holds ? last : { reason: seen, agreedAt: now };
-      this.verdicts.set(playerId, /** @type {typeof last} */ (verdict));
-      if (verdict.reason && !pause)
-        pause = /** @type {Pause} */ ({ playerId, reason: verdict.reason });
+      this.verdicts.set(playerId, verdict);
+      if (verdict.reason) pauses.push({ playerId, reason: verdict.reason });
     }
-    return pause;
+    return pauses;
   }
 }

@@ -87,11 +87,15 @@ export class Players {
       const link = this.links.get(player.playerId);
       return { ...player, silent: !!link && link.silence.tooLong };
     });
-    const pausedBy = this.judge.poll(conditions, now);
-    if (facts.status === "ended" || isSame(pausedBy, facts.pausedBy)) return;
-    Object.assign(facts, { paused: !!pausedBy, pausedBy });
-    if (pausedBy) emit("pause", pausedBy);
-    else emit("resume");
+    const before = facts.waitingFor;
+    const waitingFor = this.judge.poll(conditions, now);
+    if (facts.status === "ended" || isSame(waitingFor, before)) return;
+    const [pausedBy = null] = waitingFor;
+    Object.assign(facts, { paused: !!pausedBy, pausedBy, waitingFor });
+    if (!pausedBy) return emit("resume");
+    const news = waitingFor.filter((pause) => !before.some((old) => isSame(old, pause)));
+    // A game that shows the last player whom it was told of must not go on showing one who is back.
+    for (const pause of news.length ? news : [pausedBy]) emit("pause", pause);
   }
 
   /**

@@ -12,7 +12,8 @@ export function withValidation(screen) {
   const { setLayout, vibrate } = screen;
   screen.setLayout = (layout, playerId) => {
     if (layout !== null) checkLayout(layout);
-    setLayout(asJson(layout), playerId);
+    // Unknown fields are ignored, whatever they hold.
+    setLayout(asJson(JSON.parse(JSON.stringify(layout))), playerId);
   };
   screen.vibrate = (pattern, playerId) => {
     const pulses = Array.isArray(pattern) ? pattern : [pattern];

@@ -1,3 +1,5 @@
+import { toJson } from "./json.js";
+
 /**
  * Those of docs/http-api.md, and two for when the broker did not answer. More may be added.
  * @typedef {"unreachable" | "unexpected_reply" | "invalid_body" | "missing_fields" | "bad_request"
@@ -9,6 +11,7 @@
  *   | "too_many_sessions" | "too_many_streams" | "too_many_followers" | "budget_exhausted"
  *   | "backlog_full" | "screen_stalled" | "renderers_full" | "chromium_missing"
  *   | "rendering_disabled" | "store_unavailable" | "invalid_code" | "recipient_not_found"
+ *   | "player_away" | "player_present" | "nobody_to_ask" | "claim_not_found" | "code_hidden"
  *   | "notification_not_found" | "idempotency_key_reused" | "outbox_full" | (string & {})} ErrorCode
  */
 
@@ -60,8 +63,8 @@ export function fetchApi(method, url, { token, body, keepalive, signal, headers 
   if (token) headers.Authorization = `Bearer ${token}`;
   if (body !== undefined) headers["Content-Type"] = "application/json";
 
-  const request = { method, headers, keepalive, signal, body: JSON.stringify(body) };
-  return fetch(url, request).catch(() => {
+  const text = body === undefined ? body : toJson(body);
+  return fetch(url, { method, headers, keepalive, signal, body: text }).catch(() => {
     const message = "The broker cannot be reached. Check the network and the game's origins.";
     throw new BrokerError({ code: "unreachable", message, status: 0 });
   });

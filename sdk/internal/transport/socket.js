@@ -1,10 +1,13 @@
 import { localNow } from "../common/clock.js";
 import { isHidden, watchPage } from "../common/page.js";
 import { Backoff } from "./backoff.js";
+import { discardSocket } from "./discard.js";
 import { fallbackOf } from "./fallback.js";
 import { parseFrame } from "./wire.js";
 
 const WELCOME_WAIT_MS = 10000;
+/** A socket that is still connecting after this long may be hanging. */
+const SLOW_OPEN_MS = 4000;
 const QUIET_MS = 4000;
 const PONG_WAIT_MS = 4000;
 const WAKE_PONG_WAIT_MS = 1500;
@@ -29,6 +32,13 @@ const UPGRADE_REQUIRED = {
     "Upgrade and Connection headers on, over HTTP/1.1.",
 };
 
+const SOCKET_HANGS = {
+  code: "socket_hangs",
+  message:
+    "The server answers, but this browser's WebSocket to it hangs. Turn off any VPN or iCloud " +
+    "Private Relay for this network, or try another browser.",
+};
+
 /**
  * @typedef {object} SocketOptions
  * @property {string} url
@@ -36,6 +46,7 @@ const UPGRADE_REQUIRED = {
  * @property {(frame: import("../common/types.js").Frame) => void} onFrame
  * @property {() => void} onDown A welcomed socket is lost, and another will be tried.
  * @property {(reason: string) => void} onEnd The broker said not to come back.
+ * @property {(error: typeof SOCKET_HANGS) => void} [onHang] By default, it is an `error` frame.
  * @property {(url: string) => WebSocket} [openSocket]
  */
 
@@ -60,6 +71,8 @@ export class BrokerSocket {
     this.needsPong = false;
     this.strayHello = false;
     this.httpOnlyAttempts = 0;
+    /** @type {{ socket: WebSocket, httpAnswers: boolean } | null} The last attempt that was slow. */
+    this.slow = null;
     const wake = () => this.wake();
     this.unwatch = watchPage({ visibilitychange: wake, online: wake, pageshow: wake });
     this.open();
@@ -86,6 +99,7 @@ export class BrokerSocket {
   /** @param {number} now */
   poll(now) {
     if (this.heard && this.connected) this.enter("live", QUIET_MS);
+    if (this.phase === "opening") this.watchForHang(now);
     if (now < this.deadline) return;
     if (this.phase === "waiting") this.open();
     else if (this.phase === "live") this.probe(PONG_WAIT_MS);
@@ -182,18 +196,41 @@ export class BrokerSocket {
     const { socket } = this;
     if (!socket) return false;
     if (this.phase === "opening" && socket.readyState === 1) this.strayHello = true;
-    socket.onopen = socket.onmessage = socket.onclose = null;
-    socket.close();
+    discardSocket(socket);
     this.socket = null;
     return this.connected;
   }
 
-  /** Browsers hide why a socket failed, so this asks the same URL over plain HTTP. */
+  /**
+   * A socket hangs if plain HTTP gets through while it waits, and it still never opens.
+   * @param {number} now
+   */
+  watchForHang(now) {
+    const { socket, options } = this;
+    if (!socket || socket.readyState !== 0 || now - this.openedAt < SLOW_OPEN_MS) return;
+    if (!this.slow || this.slow.socket !== socket) {
+      const slow = { socket, httpAnswers: false };
+      this.slow = slow;
+      answersHttp(this.urls[0]).then((answers) => (slow.httpAnswers = answers));
+    } else if (now >= this.deadline && this.slow.httpAnswers) {
+      if (options.onHang) options.onHang(SOCKET_HANGS);
+      else options.onFrame({ type: "error", ...SOCKET_HANGS });
+    }
+  }
+
   async diagnose() {
-    const response = await fetch(this.options.url.replace(/^ws/, "http")).catch(() => null);
-    this.httpOnlyAttempts = response && response.status === 426 ? this.httpOnlyAttempts + 1 : 0;
+    this.httpOnlyAttempts = (await answersHttp(this.options.url)) ? this.httpOnlyAttempts + 1 : 0;
     // Once may be a broker that started between the two requests.
     if (this.httpOnlyAttempts !== 2 || this.connected || this.phase === "closed") return;
     this.options.onFrame({ type: "error", ...UPGRADE_REQUIRED });
   }
+}
+
+/**
+ * Browsers hide why a socket failed, so this asks the same URL over plain HTTP.
+ * @param {string} socketUrl
+ */
+async function answersHttp(socketUrl) {
+  const response = await fetch(socketUrl.replace(/^ws/, "http")).catch(() => null);
+  return !!response && response.status === 426;
 }

@@ -1,3 +1,4 @@
+import { toJson } from "./json.js";
 import { MAX_DATA_BYTES, byteLength } from "./limits.js";
 
 /**
@@ -33,7 +34,7 @@ export function randomId() {
  * @param {unknown} data
  */
 export function asJson(data) {
-  const text = JSON.stringify(data) || "null";
+  const text = toJson(data);
   const bytes = byteLength(text);
   if (bytes > MAX_DATA_BYTES) {
     throw new RangeError(`This data needs ${bytes} bytes; the limit is ${MAX_DATA_BYTES}.`);

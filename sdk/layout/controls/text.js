@@ -41,7 +41,8 @@ export function text({ id, label, placeholder, submit, maxLength }, player) {
     if (!value) return field.focus();
     player.send("text", { id, value });
     field.value = "";
-    receipt.textContent = `Sent: ${value}`;
+    receipt.textContent = "Sent: ";
+    receipt.append(build("bdi", {}, value));
     hapticTick();
   });
   return { element, refresh: () => (receipt.textContent = "") };

@@ -1,3 +1,4 @@
+import { shieldLastTap, watchTaps } from "../double-tap.js";
 import { addStyles, build, listen } from "../page.js";
 import { invitation } from "./invitation.js";
 import { actionButton, section } from "./parts.js";
@@ -38,14 +39,20 @@ export function mountHostPanel(element, player, { brokerUrl } = {}) {
     else if (panel.open) closeAll(panel);
   }
 
-  listen(opener, "click", () => panel.showModal());
-  listen(done, "click", () => panel.close());
+  listen(opener, "click", () => {
+    panel.showModal();
+    shieldLastTap(panel);
+  });
+  listen(done, "click", () => {
+    panel.close();
+    shieldLastTap(element);
+  });
   // The panel is filled by its children, so only the backdrop makes it the target.
   listen(panel, "click", ({ target }) => target === panel && panel.close());
   // With the focus left on the button, the space bar would open the panel instead of playing.
   listen(panel, "close", () => opener.blur());
   const events = /** @type {const} */ (["ready", "player", "room", "ended"]);
-  const stops = events.map((name) => player.on(name, refresh));
+  const stops = [watchTaps(), ...events.map((name) => player.on(name, refresh))];
   refresh();
   return () => {
     for (const stop of stops) stop();

@@ -11,6 +11,7 @@ import { confirm } from "./confirm.js";
 /** @type {Record<string, string>} */
 const PROBLEMS = {
   pairing_not_found: "No TV shows that code. Check it against the TV.",
+  player_away: "That player is away, and cannot host.",
   player_not_found: "That player has left already.",
   unreachable: "The game cannot be reached. Check your Wi-Fi and try again.",
 };
@@ -51,10 +52,24 @@ export function section(title) {
   return { element, body, report, attempt };
 }
 
+/** A double tap does it once. @param {() => unknown} act */
+function oneAtATime(act) {
+  let busy = false;
+  return async () => {
+    if (busy) return;
+    busy = true;
+    try {
+      await act();
+    } finally {
+      busy = false;
+    }
+  };
+}
+
 /** @param {string} words @param {() => unknown} act @param {string} [name] For screen readers. */
 export function actionButton(words, act, name) {
   const button = build("button", { type: "button", "aria-label": name }, words);
-  listen(button, "click", act);
+  listen(button, "click", oneAtATime(act));
   return button;
 }
 
@@ -73,11 +88,14 @@ export function entryForm(name, verb, submit) {
     spellcheck: "false",
   });
   const form = build("form", { class: "cb-row" }, field, build("button", {}, verb));
-  listen(form, "submit", async (event) => {
-    event.preventDefault();
+  const send = oneAtATime(async () => {
     const value = field.value.trim();
     if (!value) field.focus();
     else if (await submit(value)) field.value = "";
+  });
+  listen(form, "submit", (event) => {
+    event.preventDefault();
+    send();
   });
   return { form, field };
 }

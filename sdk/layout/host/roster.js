@@ -1,3 +1,4 @@
+import { isolate } from "../../internal/common/isolate.js";
 import { build } from "../page.js";
 import { actionButton, section } from "./parts.js";
 
@@ -20,20 +21,19 @@ export function roster(player) {
   function actions({ playerId, name }) {
     const handOver = () =>
       attempt(() => player.host.handOver(playerId), {
-        title: `Make ${name} the host?`,
+        title: `Make ${isolate(name)} the host?`,
         detail: "They get this panel, and you lose it.",
         yes: "Yes, hand over",
       });
     const remove = () =>
       attempt(() => player.host.remove(playerId), {
-        title: `Remove ${name}?`,
+        title: `Remove ${isolate(name)}?`,
         detail: "To keep them from joining anew, also lock the room or get a new code.",
         yes: "Yes, remove",
       });
-    return [
-      actionButton("Make host", handOver, `Make host: ${name}`),
-      actionButton("Remove", remove, `Remove ${name}`),
-    ];
+    const offer = actionButton("Make host", handOver, `Make host: ${name}`);
+    offer.className = "cb-hand-over";
+    return [offer, actionButton("Remove", remove, `Remove ${name}`)];
   }
 
   /** @param {Seat} seat */
@@ -58,7 +58,9 @@ export function roster(player) {
     refresh({ maxPlayers, audience }) {
       const { players } = player;
       const waiting = audience ? `, and ${audience} in the audience` : "";
-      count.textContent = `${players.length} of ${maxPlayers} seats taken${waiting}`;
+      const { length } = players.filter(({ status }) => status === "away");
+      const away = length ? ` (${length} away)` : "";
+      count.textContent = `${players.length} of ${maxPlayers} seats taken${away}${waiting}`;
       for (const [id, row] of rows) {
         if (players.some(({ playerId }) => playerId === id)) continue;
         row.remove();
@@ -68,6 +70,7 @@ export function roster(player) {
         const row = rows.get(seat.playerId) || addRow(seat);
         const note = seat.playerId === player.id ? "You" : seat.status === "away" ? "Away" : "";
         /** @type {HTMLElement} */ (row.querySelector("small")).textContent = note;
+        row.classList.toggle("cb-away", seat.status === "away");
       }
     },
   };

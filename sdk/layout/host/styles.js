@@ -78,6 +78,8 @@ dialog.cb-dialog {
 dialog.cb-confirm { width: 21rem; max-width: calc(100% - 2rem); padding: 1.2rem; background: #1a2138; }
 .cb-dialog.cb-confirm p { margin: 0.4rem 0 1.1rem; }
 .cb-dialog.cb-confirm button { flex: 1; font-size: 1rem; }
+.cb-dialog.cb-claim .cb-danger { flex: 2; color: #0e1324; background: #ffd24a; }
+.cb-dialog button:disabled { opacity: 0.5; }
 
 dialog.cb-panel { width: 50rem; max-width: 100%; max-height: 100%; overflow: hidden; }
 .cb-panel[open] { display: flex; flex-direction: column; }
@@ -120,6 +122,7 @@ dialog.cb-panel { width: 50rem; max-width: 100%; max-height: 100%; overflow: hid
 .cb-panel li.cb-row > .cb-who:first-child { flex: auto; }
 .cb-panel .cb-actions > * + * { margin-left: 0.4rem; }
 .cb-panel .cb-who { position: relative; padding-left: 1.6rem; line-height: 1.2; }
+.cb-away .cb-hand-over { visibility: hidden; }
 .cb-who bdi { font-weight: bold; }
 .cb-who::before {
   content: "";

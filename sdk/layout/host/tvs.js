@@ -1,13 +1,13 @@
 import { build } from "../page.js";
-import { entryForm, section } from "./parts.js";
+import { actionButton, entryForm, section } from "./parts.js";
 
 /**
- * Puts the game on a TV that shows a pairing code.
+ * Puts the game on a TV that shows a pairing code, or takes it off them all.
  * @param {import("../../player.js").Player} player @param {URL | null} base The broker's.
  * @returns {import("./parts.js").Section}
  */
 export function tvs(player, base) {
-  const { element, body, report, attempt } = section("Add a TV");
+  const { element, body, report, attempt } = section("TVs");
   const page = base ? build("b", {}, `${base.host}${base.pathname}tv`) : "the pairing page";
   const { form, field } = entryForm("Code on the TV", "Add", async (typed) => {
     // Phones turn a typed hyphen into all sorts of dash.
@@ -16,6 +16,25 @@ export function tvs(player, base) {
     return added;
   });
   field.setAttribute("autocapitalize", "characters");
-  body.append(build("p", { class: "cb-faint" }, "Open ", page, " in the TV's browser."), form);
+
+  const warning = {
+    title: "Disconnect every TV?",
+    detail: "Their link stops working, for anyone who has copied it too. Players keep their seats.",
+    yes: "Yes, disconnect",
+  };
+  async function revoke() {
+    if (!(await attempt(player.host.revokeReceiver, warning))) return;
+    report("The old link no longer works. Add a TV by its code to play on.");
+  }
+  body.append(
+    build("p", { class: "cb-faint" }, "To add one, open ", page, " in its browser."),
+    form,
+    build(
+      "div",
+      { class: "cb-row" },
+      build("small", {}, "If a stranger has the TV's link:"),
+      actionButton("Disconnect all", revoke, "Disconnect all TVs"),
+    ),
+  );
   return { element, refresh() {} };
 }
