@@ -1,4 +1,4 @@
-import { connectScreen } from "../../sdk/screen.js";
+import { connectScreen, isolate } from "../../sdk/screen.js";
 
 const screen = connectScreen();
 const [board] = document.querySelectorAll("output");
@@ -8,6 +8,8 @@ screen.on("input", ({ from, inputType }) => {
   if (inputType !== "tap") return;
   taps.set(from, (taps.get(from) || 0) + 1);
   screen.send({ taps: taps.get(from) }, from);
-  const lines = screen.players.map(({ playerId, name }) => `${name}: ${taps.get(playerId) || 0}`);
+  const lines = screen.players.map(
+    ({ playerId, name }) => `${isolate(name)}: ${taps.get(playerId) || 0}`,
+  );
   board.textContent = lines.join("\n");
 });

@@ -1,4 +1,4 @@
-import { connectScreen } from "../../sdk/screen.js";
+import { connectScreen, isolate } from "../../sdk/screen.js";
 
 const QUESTIONS = [
   { label: "Which planet is the largest?", options: ["Mars", "Jupiter", "Venus"], right: 1 },
@@ -25,7 +25,7 @@ function ask(next = round + 1) {
 function update() {
   const lines = screen.players.map(({ playerId, name, status }) => {
     const score = QUESTIONS.filter(({ right }, n) => answers[n].get(playerId) === right).length;
-    return `${name}: ${score}${status === "away" ? " (away)" : ""}`;
+    return `${isolate(name)}: ${score}${status === "away" ? " (away)" : ""}`;
   });
   board.textContent = lines.join("\n");
   const picks = answers[round];

@@ -37,7 +37,7 @@ test("two phones play the demo by touch, and play on after the broker is killed"
   // With no direct path, this phone's input can only come through the broker.
   const jay = await joinByPhone(browser, broker.url, { code, name: "Blue Jay", relayOnly: true });
 
-  await shows(jay, "#advice", /until Red Fox starts/);
+  await shows(jay, "#advice", /until .Red Fox. starts/);
   assert.equal(await jay.isVisible("#start"), false);
   await (await steer(tv, fox, UP, jay)).lift(1);
 
@@ -88,7 +88,7 @@ test("the demo's links work from the home network", async (t) => {
     await phone.tap("#start");
     await shows(phone, "#headline", "Round 1 of 5");
     await jay.goto("about:blank");
-    await shows(game, "#banner p", "Waiting for Blue Jay's phone");
+    await shows(game, "#banner p", /^Waiting for .Blue Jay.'s phone$/);
     await shows(phone, "#start", "Play on");
     await jay.goto(phoneLink);
     await shows(phone, "#headline", "Round 1 of 5");

@@ -5,10 +5,12 @@ import { penguinOf } from "../../examples/party/rules/arena.js";
 import {
   ROUNDS,
   advance,
+  awaited,
   createGame,
   isPaused,
   leader,
   press,
+  resumeMatch,
   seatPlayers,
   steer,
   waitFor,
@@ -98,10 +100,10 @@ test("a round waits for a bad link, and counts down before it goes on", () => {
   const game = startGame([seat(0), seat(1)]);
   const { floe } = game.arena;
   const { age } = floe;
-  waitFor(game, "p1");
+  waitFor(game, ["p1"]);
   advance(game, 5);
   press(game, game.players[0], "a");
-  waitFor(game, null);
+  waitFor(game, []);
   advance(game, 1);
   assert.deepEqual([floe.age, game.players[0].cooldown], [age, 0]);
   advance(game, 2);
@@ -110,15 +112,57 @@ test("a round waits for a bad link, and counts down before it goes on", () => {
 
 test("the leader may play on, and nobody waits for a player in the water", () => {
   const game = startGame([seat(0), seat(1), seat(2)]);
-  waitFor(game, "p0");
+  waitFor(game, ["p0"]);
   press(game, game.players[2], "start");
   assert.equal(isPaused(game), true);
   press(game, game.players[1], "start");
   assert.equal(isPaused(game), false);
 
   seatPlayers(game, [seat(0), seat(1), seat(2), seat(3)]);
-  waitFor(game, "p3");
+  waitFor(game, ["p3"]);
   assert.equal(isPaused(game), false);
+});
+
+test("a round waits for every bad link, but not again for one that was excused", () => {
+  const game = startGame([seat(0), seat(1), seat(2), seat(3)]);
+  const waitsFor = (...ids) => {
+    waitFor(game, ids);
+    return awaited(game).map(({ id }) => id);
+  };
+  assert.deepEqual(waitsFor("p1", "p2"), ["p1", "p2"]);
+  press(game, game.players[0], "start");
+  assert.deepEqual(waitsFor("p1", "p2", "p3"), ["p3"]);
+  assert.deepEqual(waitsFor("p2"), []);
+  assert.deepEqual(waitsFor("p1", "p2"), ["p1"]);
+});
+
+test("a bot keeps its points when people join, and makes way in the next match", () => {
+  const game = startGame([seat(0)], { bots: true });
+  const bot = game.players.at(-1);
+  bot.score = 100;
+  seatPlayers(game, [seat(0), seat(1), seat(2), seat(3)]);
+  advanceTo(game, "podium");
+  assert.ok(game.players.includes(bot) && bot.score >= 100);
+  press(game, game.players[0], "start");
+  assert.equal(game.players.length, 4);
+});
+
+test("a new page of the TV takes the match up, with its scores", () => {
+  const players = [
+    { id: "bot-frost", score: 7 },
+    { id: "p0", score: 4 },
+  ];
+  function resumed(phase, round, seats = [seat(0)]) {
+    const game = createGame(Math.random);
+    seatPlayers(game, seats);
+    resumeMatch(game, { phase, round, bots: true, players });
+    return [game.phase, game.round, ...game.players.map(({ score }) => score).filter(Boolean)];
+  }
+  assert.deepEqual(resumed("playing", 3), ["countdown", 3, 4, 7]);
+  assert.deepEqual(resumed("result", 3), ["countdown", 4, 4, 7]);
+  assert.deepEqual(resumed("result", ROUNDS), ["podium", ROUNDS, 4, 7]);
+  assert.deepEqual(resumed("lobby", ROUNDS), ["lobby", 0]);
+  assert.deepEqual(resumed("playing", 3, [seat(1)]), ["lobby", 0]);
 });
 
 test("a phone cannot steer harder than the stick allows, or with nonsense", () => {

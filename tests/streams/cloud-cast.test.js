@@ -184,7 +184,7 @@ test("the party game plays in the cloud unchanged, and talks back to its phones"
   const tv = await session.openTv();
   await playing(tv);
   const [fox, jay] = [await session.join("Red Fox"), await session.join("Blue Jay")];
-  await shows(jay, "#advice", /until Red Fox starts/);
+  await shows(jay, "#advice", /until .Red Fox. starts/);
 
   // The game keeps the lobby open through input, which would otherwise close it.
   await fox.tap("#bots");

@@ -1,7 +1,7 @@
 // Thin Ice on a phone: the controls that the TV declares, amid what the TV says of the game.
 import { mountHostPanel, mountLayout } from "../../../sdk/layout.js";
 import { connectPlayer } from "../../../sdk/player.js";
-import { audienceNews, endingNews, gameNews, scoreLine } from "./news.js";
+import { NO_TV, audienceNews, endingNews, gameNews, scoreLine } from "./news.js";
 
 /** @import { Player } from "../../../sdk/player.js" */
 /** @import { Cue, PhoneState } from "../tv/phones.js" */
@@ -42,6 +42,8 @@ function play(player) {
   player.on("status", refresh);
   player.on("state", refresh);
   player.on("audience", refresh);
+  player.on("screens", refresh);
+  player.on("player", refresh);
   player.on("message", flash);
   player.on("error", ({ message }) => {
     if (player.status !== "connected") showNews(["Cannot connect", message]);
@@ -62,19 +64,20 @@ function show(player) {
   if (player.status !== "connected") return;
   byId("name").textContent = player.name;
   document.body.style.setProperty("--color", player.color);
-  document.body.classList.toggle("seatless", Boolean(player.audience));
-  if (player.audience) return showNews(audienceNews(player.audience));
-
   const state = /** @type {PhoneState | null} */ (player.state);
-  const me = state && state.players.find(({ id }) => id === player.id);
+  // The room keeps the state of a TV that has gone, so that alone is no sign of a game.
+  const isLive = state !== null && player.screens > 0 && !player.audience;
+  const me = isLive && state.players.find(({ id }) => id === player.id);
+  document.body.classList.toggle("idle", !me);
   if (!state || !me) {
-    showNews(["Waiting for the TV", "The game starts once its TV link is open and in view."]);
-    return;
+    byId("start").hidden = byId("bots").hidden = true;
+    return showNews(player.audience ? audienceNews(player.audience) : NO_TV);
   }
-  const { phase, leader, bots, awaited } = state;
+  const { phase, leader, bots } = state;
+  const awaited = state.awaited.length > 0;
   const leads = leader !== null && leader.id === me.id;
   document.body.dataset.phase = phase;
-  showNews(gameNews(state, me));
+  showNews(gameNews(state, me, player.isHost));
   byId("score").textContent = phase === "lobby" ? "" : scoreLine(me);
   const start = awaited ? "Play on" : phase === "podium" ? "Play again" : "Start";
   byId("start").hidden = !leads || !(awaited || phase === "lobby" || phase === "podium");
@@ -92,7 +95,7 @@ function showNews([headline, advice]) {
 /** @param {[string, string]} news @param {boolean} seatIsElsewhere */
 function showEnding(news, seatIsElsewhere) {
   document.body.dataset.status = "ended";
-  document.body.classList.add("seatless");
+  document.body.classList.add("idle");
   write("connection", CONNECTION.ended);
   showNews(news);
   byId("start").hidden = byId("bots").hidden = true;

@@ -1,4 +1,6 @@
 // What to tell one player about the game: a headline, and a line of advice.
+import { isolate } from "../../../sdk/player.js";
+import { phonesOf } from "../words.js";
 
 /** @import { PhoneState } from "../tv/phones.js" */
 
@@ -11,18 +13,24 @@ export function scoreLine({ score, place }) {
 }
 
 /**
- * @param {PhoneState} state @param {PhoneState["players"][number]} me
+ * @param {PhoneState} state @param {PhoneState["players"][number]} me @param {boolean} isHost
  * @returns {[string, string]}
  */
-export function gameNews({ phase, round, rounds, leader, survivor, awaited }, me) {
+export function gameNews({ phase, round, rounds, leader, survivor, awaited }, me, isHost) {
   const stage = `Round ${round} of ${rounds}`;
-  if (awaited)
-    return ["Paused", `Waiting for ${awaited.id === me.id ? "your" : `${awaited.name}'s`} phone.`];
+  if (awaited.some(({ id }) => id === me.id)) return ["Paused", "Waiting for your phone."];
+  const missing = awaited.map(({ name }) => isolate(name));
+  if (missing.length) return ["Paused", `Waiting for ${phonesOf(missing)}.`];
   switch (phase) {
     case "lobby":
-      if (!leader || leader.id === me.id)
-        return ["You are the host", "Warm up, and start when everyone is here."];
-      return ["You are in!", `Warm up until ${leader.name} starts the game.`];
+      if (!leader) return ["You are in!", "Warm up until the game starts."];
+      if (leader.id !== me.id)
+        return ["You are in!", `Warm up until ${isolate(leader.name)} starts the game.`];
+      // A stand-in may start a match, but does not run the room.
+      return [
+        isHost ? "You are the host" : "You start the game",
+        "Warm up, and start when everyone is here.",
+      ];
     case "countdown":
       return [stage, me.afloat ? "Get ready…" : "You dive in next round."];
     case "playing":
@@ -30,7 +38,10 @@ export function gameNews({ phase, round, rounds, leader, survivor, awaited }, me
       return ["In the water!", "Aim and throw snowballs until the next round."];
     case "result":
       if (!survivor) return ["Nobody stayed dry", stage];
-      return [survivor.id === me.id ? "You win the round!" : `${survivor.name} wins`, stage];
+      return [
+        survivor.id === me.id ? "You win the round!" : `${isolate(survivor.name)} wins`,
+        stage,
+      ];
     case "podium":
       return [
         me.place === 1 ? "You rule the ice!" : `You came ${ordinal(me.place)}`,
@@ -38,6 +49,12 @@ export function gameNews({ phase, round, rounds, leader, survivor, awaited }, me
       ];
   }
 }
+
+/** @type {[string, string]} */
+export const NO_TV = [
+  "Waiting for the TV",
+  "The game goes on once its TV link is open and in view.",
+];
 
 /**
  * @param {{ place: number }} audience

@@ -51,7 +51,8 @@ const LOBBY_TURNS = [0, 4, 2, 6, 1, 5, 3, 7].map((eighths) => eighths / 8);
  * @property {boolean} wantsBots
  * @property {Player[]} players
  * @property {Player | null} survivor  Of the last round.
- * @property {string | null} badLink  The id of the player whose link is bad.
+ * @property {string[]} badLinks  The ids of the players whose links are bad.
+ * @property {string[]} excused  Those of them whom the leader chose to play on without.
  * @property {number} resumesIn  Seconds until a round that was paused goes on.
  * @property {Arena} arena
  * @property {GameEvent[]} events  Emptied by each `advance`.
@@ -70,7 +71,8 @@ export function createGame(random) {
     wantsBots: true,
     players: [],
     survivor: null,
-    badLink: null,
+    badLinks: [],
+    excused: [],
     resumesIn: 0,
     arena: createArena(random),
     events: [],
@@ -105,24 +107,26 @@ export const present = (game) => game.players.filter((player) => !player.bot && 
  * @returns {Player | undefined}
  */
 export function leader(game) {
-  const reachable = present(game).filter(({ id }) => id !== game.badLink);
+  const reachable = present(game).filter(({ id }) => !game.badLinks.includes(id));
   return reachable.find((player) => player.host) || reachable[0] || present(game)[0];
 }
 
-/** @param {Game} game @param {string | null} playerId  Null once every link is good. */
-export function waitFor(game, playerId) {
-  game.badLink = playerId;
+/** @param {Game} game @param {string[]} playerIds  Everyone whose link is bad now. */
+export function waitFor(game, playerIds) {
+  game.badLinks = playerIds;
+  game.excused = game.excused.filter((id) => playerIds.includes(id));
 }
 
-/** The player that a round waits for. Someone in the water has nothing to lose. @param {Game} game */
-export function awaited({ phase, players, badLink, arena }) {
-  if (phase !== "countdown" && phase !== "playing") return undefined;
-  return players.find((player) => player.id === badLink && penguinOf(arena, player));
+/** The players that a round waits for. Someone in the water has nothing to lose. @param {Game} game */
+export function awaited({ phase, players, badLinks, excused, arena }) {
+  if (phase !== "countdown" && phase !== "playing") return [];
+  const missed = players.filter(({ id }) => badLinks.includes(id) && !excused.includes(id));
+  return missed.filter((player) => penguinOf(arena, player));
 }
 
 /** A match also waits while every phone is away. @param {Game} game */
 export const isPaused = (game) =>
-  Boolean(awaited(game)) || (game.phase !== "lobby" && !present(game).length);
+  awaited(game).length > 0 || (game.phase !== "lobby" && !present(game).length);
 
 /** Players by score. Equal scores share a place. @param {Game} game */
 export function standings({ players }) {
@@ -152,6 +156,26 @@ export function seatPlayers(game, seats) {
 }
 
 /**
+ * Takes up the match that an earlier page of the TV left, from the start of its unfinished round.
+ * @param {Game} game Its people are seated already.
+ * @param {{ phase: Phase, round: number, bots: boolean, players: { id: string, score: number }[] }} saved
+ */
+export function resumeMatch(game, { phase, round, bots, players }) {
+  game.wantsBots = bots;
+  const isAnyoneLeft = game.players.some(({ id }) => players.some((each) => each.id === id));
+  if (phase === "lobby" || !isAnyoneLeft) return;
+  const fielded = BOTS.filter(({ playerId }) => players.some(({ id }) => id === playerId));
+  game.players.push(...fielded.map((bot) => createPlayer(bot, true)));
+  for (const { id, score } of players) {
+    const player = game.players.find((each) => each.id === id);
+    if (player) player.score = score;
+  }
+  game.round = phase === "countdown" || phase === "playing" ? round - 1 : round;
+  if (game.round < ROUNDS) startRound(game);
+  else enter(game, "podium");
+}
+
+/**
  * Takes a stick's position. It comes from a phone, so it may be anything.
  * @param {Player} player @param {any} reading
  */
@@ -169,7 +193,7 @@ export function press(game, player, button) {
   const inPlay = game.phase === "playing" && !isPaused(game) && game.resumesIn <= 0;
   if (button === "a" && (game.phase === "lobby" || inPlay)) act(game, player);
   if (player !== leader(game)) return;
-  if (button === "start" && awaited(game)) waitFor(game, null);
+  if (button === "start" && awaited(game).length) game.excused = game.badLinks;
   if (button === "select" && game.phase === "lobby") game.wantsBots = !game.wantsBots;
   if (button === "start" && (game.phase === "lobby" || game.phase === "podium")) startMatch(game);
 }
@@ -246,9 +270,13 @@ function startMatch(game) {
 /** @param {Game} game */
 function startRound(game) {
   const field = game.wantsBots ? FULL_FIELD : 2;
-  const bots = BOTS.slice(0, Math.max(0, field - present(game).length)).map(
-    (bot) => game.players.find(({ id }) => id === bot.playerId) || createPlayer(bot, true),
-  );
+  const needed = field - present(game).length;
+  // A bot makes way for a newcomer only while it has no points to lose.
+  const bots = game.players.filter((player) => player.bot && player.score > 0);
+  for (const bot of BOTS) {
+    const isIn = bots.some(({ id }) => id === bot.playerId);
+    if (!isIn && bots.length < needed) bots.push(createPlayer(bot, true));
+  }
   game.players = [...game.players.filter((player) => !player.bot), ...bots];
   game.arena = createArena(game.random);
   game.round++;

@@ -1,6 +1,8 @@
 // The words around the ice: prompt, scores, banner and podium. They are HTML, to stay sharp on any TV.
+import { isolate } from "../../../sdk/screen.js";
 import { penguinOf } from "../rules/arena.js";
 import { POINTS, ROUNDS, awaited, isPaused, leader, standings } from "../rules/game.js";
+import { phonesOf } from "../words.js";
 
 /** @import { Game } from "../rules/game.js" */
 
@@ -36,7 +38,7 @@ function prompt(game) {
   if (game.phase !== "lobby") return undefined;
   const host = leader(game);
   if (!host) return "Join with your phone to play";
-  return `Warm up! ${host.name} presses Start when everyone is here`;
+  return `Warm up! ${isolate(host.name)} presses Start when everyone is here`;
 }
 
 /** @param {Game} game @returns {Part[]} */
@@ -65,8 +67,8 @@ function banner(game) {
     },
   ];
   const { phase, survivor } = game;
-  const missing = awaited(game);
-  const phone = missing ? `${missing.name}'s phone` : "a phone to come back";
+  const missing = awaited(game).map(({ name }) => isolate(name));
+  const phone = missing.length ? phonesOf(missing) : "a phone to come back";
   if (isPaused(game)) return headline("Paused", `Waiting for ${phone}`);
   if (game.resumesIn > 0) return [{ tag: "strong", text: String(Math.ceil(game.resumesIn)) }];
   if (phase === "countdown") return [{ tag: "strong", text: String(Math.ceil(game.secondsLeft)) }];
@@ -119,6 +121,8 @@ function fill(id, parts) {
 function build({ tag, text = "", className = "", color, children = [] }) {
   const element = document.createElement(tag);
   element.className = className;
+  // A name that stands alone is read, and cut short, in its own direction.
+  if (className === "name" || tag === "h2") element.dir = "auto";
   if (color) element.style.setProperty("--color", color);
   element.append(text, ...children.map(build));
   return element;

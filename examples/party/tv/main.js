@@ -1,9 +1,17 @@
 // Thin Ice on the TV: feeds the phones' input to the rules, and their events to eyes, ears and hands.
 import { connectScreen } from "../../../sdk/screen.js";
-import { advance, createGame, press, seatPlayers, steer, waitFor } from "../rules/game.js";
+import {
+  advance,
+  createGame,
+  press,
+  resumeMatch,
+  seatPlayers,
+  steer,
+  waitFor,
+} from "../rules/game.js";
 import { Effects } from "./effects.js";
 import { showHud } from "./hud.js";
-import { Phones } from "./phones.js";
+import { Phones, isPhoneState } from "./phones.js";
 import { drawScene } from "./scene.js";
 import { Sound } from "./sound.js";
 import { Stage } from "./stage.js";
@@ -19,10 +27,21 @@ const sound = new Sound(/** @type {HTMLElement} */ (document.getElementById("mut
 const phones = new Phones(screen);
 
 const takeSeats = () => seatPlayers(game, screen.players);
-screen.on("ready", takeSeats);
+const watchLinks = () =>
+  waitFor(
+    game,
+    screen.waitingFor.map(({ playerId }) => playerId),
+  );
+/** Until then, the room's state is an earlier page's, and must not be written over. */
+let isWelcomed = false;
+screen.on("ready", () => {
+  takeSeats();
+  if (!isWelcomed && isPhoneState(screen.state)) resumeMatch(game, screen.state);
+  isWelcomed = true;
+});
 screen.on("player", takeSeats);
-screen.on("pause", ({ playerId }) => waitFor(game, playerId));
-screen.on("resume", () => waitFor(game, null));
+screen.on("pause", watchLinks);
+screen.on("resume", watchLinks);
 screen.on("ended", () => seatPlayers(game, []));
 screen.showLobby(true);
 
@@ -47,7 +66,7 @@ function frame(now) {
     sound.play(event);
     phones.signal(event);
   }
-  phones.update(game);
+  if (isWelcomed) phones.update(game);
   sound.keepBeat(game);
   showHud(game);
 

@@ -43,7 +43,7 @@ function describe(game) {
     bots: game.wantsBots,
     leader: mention(leader(game)),
     survivor: mention(game.survivor),
-    awaited: mention(awaited(game)),
+    awaited: awaited(game).map(({ id, name }) => ({ id, name })),
     players: standings(game).map(({ player, place }) => ({
       id: player.id,
       score: player.score,
@@ -51,6 +51,11 @@ function describe(game) {
       afloat: Boolean(penguinOf(game.arena, player)),
     })),
   };
+}
+
+/** The host can push a state too, which may be anything. @param {any} state @returns {state is PhoneState} */
+export function isPhoneState(state) {
+  return Boolean(state) && state.rounds === ROUNDS && Array.isArray(state.players);
 }
 
 export class Phones {

@@ -1,4 +1,5 @@
 // Draws the things on the ice. Everything is shapes, as a TV may have no emoji and a slow network.
+import { isolate } from "../../../sdk/screen.js";
 import { SNOWBALL_REACH, SNOWBALL_SECONDS } from "../rules/arena.js";
 import { TAU, TILT } from "./stage.js";
 
@@ -86,7 +87,12 @@ export function drawName(stage, { player, x, y, radius }) {
     letters.length > LONGEST_LABEL
       ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…`
       : player.name;
-  stage.label(player.away ? `${name} (away)` : name, x, y * TILT - radius * 1.8 - 0.12, 0.42);
+  stage.label(
+    player.away ? `${isolate(name)} (away)` : isolate(name),
+    x,
+    y * TILT - radius * 1.8 - 0.12,
+    0.42,
+  );
 }
 
 /** @param {Stage} stage @param {Pickup} pickup */
