@@ -71,8 +71,9 @@ async function waitForStream(active) {
 }
 
 /** @param {Lobby} lobby @param {any} frame The stream's `lobby` frame. */
-function followLobby(lobby, { players, visible, room, pausedBy }) {
-  lobby.update({ players, room, pausedBy });
+function followLobby(lobby, { players, visible, room, pausedBy, waitingFor }) {
+  // A worker of an earlier release names only one.
+  lobby.update({ players, room, waitingFor: waitingFor || (pausedBy ? [pausedBy] : []) });
   lobby.setExpanded(visible);
 }
 

@@ -21,6 +21,9 @@ export async function openGoogleCast(onMessage) {
   context.addCustomMessageListener(NAMESPACE, (/** @type {any} */ { senderId, data }) => {
     onMessage(data, (reply) => context.sendCustomMessage(NAMESPACE, senderId, reply));
   });
+  // Or the framework closes the app, mid-game, when its last sender leaves. Google's reference
+  // does not list this method, so it may go.
+  if (context.setLastSenderDisconnectedHandler) context.setLastSenderDisconnectedHandler(() => {});
   context.start(
     Object.assign(new CastReceiverOptions(), {
       customNamespaces: { [NAMESPACE]: system.MessageType.JSON },

@@ -1,5 +1,6 @@
 // How to join and who has, drawn over whatever the TV shows. It knows nothing of what that is.
 import { make } from "../common/dom.js";
+import { waitingLine } from "./waiting.js";
 
 /** @import { Room, Session } from "../common/broker.js" */
 /** @typedef {{ playerId: string, name: string, color: string, status: string, host: boolean }} ListedPlayer */
@@ -10,12 +11,14 @@ const TWO_COLUMNS_FIT = 10;
 
 export class Lobby {
   /** Adds it to the page. @param {Session} session */
-  constructor({ joinCode, joinUrl, room }) {
+  constructor(session) {
+    const { joinCode, joinUrl, room } = session;
     const { host, pathname } = new URL(joinUrl);
     // The broker's root leads to the join page, and is less to type. A sub-path's may not.
     this.address = pathname === "/join" ? host : host + pathname;
     this.room = { joinCode, ...room };
-    this.drawnDoor = "";
+    this.hasQueue = "audience" in session && !!session.audience;
+    this.drawnDoor = this.drawnWait = "";
 
     this.joinInfo = make("div", { className: "lobby-join-info" });
     this.count = make("h2", {});
@@ -43,29 +46,43 @@ export class Lobby {
     this.element.classList.toggle("badge", !expanded);
   }
 
-  /** @param {{ players: readonly ListedPlayer[], room?: Room | null, pausedBy?: { playerId: string } | null }} facts */
-  update({ players, room, pausedBy }) {
+  /** @param {{ players: readonly ListedPlayer[], room?: Room | null, waitingFor?: readonly { playerId: string }[] }} facts */
+  update({ players, room, waitingFor = [] }) {
     Object.assign(this.room, room);
     const { audience, codeHidden, hasPassword } = this.room;
     this.element.classList.toggle("codeless", !!codeHidden);
     this.element.classList.toggle("wordy", hasPassword || audience > 0);
     this.audience.textContent = audience ? `${audience} in the audience` : "";
-    this.showJoinInfo();
+    this.showJoinInfo(players.length >= this.room.maxPlayers);
     this.showPlayers(players);
-    const missed = pausedBy && players.find(({ playerId }) => playerId === pausedBy.playerId);
-    const waiting = missed ? `Waiting for ${missed.name}…` : "";
-    // A repeat would be read aloud again.
-    if (waiting !== this.banner.textContent) this.banner.textContent = waiting;
+    const missed = players.filter((it) =>
+      waitingFor.some(({ playerId }) => playerId === it.playerId),
+    );
+    this.showWait(missed.map(({ name }) => name));
   }
 
-  /** Only when it changes, or the QR code would blink under a camera at each arrival. */
-  showJoinInfo() {
+  /** Only when it changes, or it would be read aloud again. @param {string[]} names */
+  showWait(names) {
+    const wanted = JSON.stringify(names);
+    if (wanted === this.drawnWait) return;
+    this.drawnWait = wanted;
+    this.banner.textContent = "";
+    this.banner.append(...waitingLine(names));
+  }
+
+  /** Only when it changes, or the QR code would blink under a camera at each arrival. @param {boolean} isFull */
+  showJoinInfo(isFull) {
     const { joinCode, codeHidden, locked, hasPassword } = this.room;
-    const wanted = JSON.stringify([joinCode, codeHidden, locked, hasPassword]);
+    const invitation = !isFull
+      ? "Scan to join"
+      : this.hasQueue
+        ? "Scan to get in line"
+        : "The room is full";
+    const wanted = JSON.stringify([joinCode, codeHidden, locked, hasPassword, invitation]);
     if (wanted === this.drawnDoor) return;
     this.drawnDoor = wanted;
     this.joinInfo.textContent = "";
-    this.joinInfo.append(...drawJoinInfo(this.room, this.address));
+    this.joinInfo.append(...drawJoinInfo(this.room, this.address, invitation));
   }
 
   /** @param {readonly ListedPlayer[]} players */
@@ -86,8 +103,11 @@ export class Lobby {
   }
 }
 
-/** The way in, or why there is none. @param {Room & { joinCode: string }} room @param {string} address */
-function drawJoinInfo({ joinCode, codeHidden, locked, hasPassword }, address) {
+/**
+ * The way in, or why there is none.
+ * @param {Room & { joinCode: string }} room @param {string} address @param {string} invitation
+ */
+function drawJoinInfo({ joinCode, codeHidden, locked, hasPassword }, address, invitation) {
   /** @param {(Node | string)[]} words */
   const hint = (...words) => make("p", { className: "lobby-hint" }, ...words);
   const place = make("b", { className: "lobby-address" }, address);
@@ -100,7 +120,7 @@ function drawJoinInfo({ joinCode, codeHidden, locked, hasPassword }, address) {
   if (hasPassword && !locked)
     text.append(make("p", { className: "lobby-rule" }, "Password needed"));
 
-  const title = locked ? "The room is locked" : codeHidden ? "The code is hidden" : "Scan to join";
+  const title = locked ? "The room is locked" : codeHidden ? "The code is hidden" : invitation;
   const src = `join/qr.svg?code=${encodeURIComponent(joinCode)}`;
   const picture =
     locked || codeHidden
@@ -111,7 +131,8 @@ function drawJoinInfo({ joinCode, codeHidden, locked, hasPassword }, address) {
 
 /** @param {ListedPlayer} player */
 function playerRow({ name, color, status, host }) {
-  const row = make("li", { className: host ? `${status} host` : status }, make("b", {}, name));
+  const className = host ? `${status} host` : status;
+  const row = make("li", { className }, make("b", { dir: "auto" }, name));
   if (host || status === "away") row.append(make("small", {}, host ? "host" : "away"));
   row.style.setProperty("--color", color);
   return row;

@@ -1,5 +1,4 @@
 // The receiver page: shows the session that its link names, or those that senders give it.
-import { describeEnding } from "../common/end-reasons.js";
 import { showNotice } from "../common/notice.js";
 import { ActiveSession } from "./active-session.js";
 import { keepTvAwake } from "./awake.js";
@@ -8,6 +7,7 @@ import { navigateByRemote } from "./remote.js";
 import { listenToSenders } from "./senders.js";
 import { findRefusal } from "./session.js";
 import { show } from "./show.js";
+import { showEnding, showWithWayOn } from "./way-on.js";
 
 /** @import { Link } from "./link.js" */
 
@@ -18,6 +18,7 @@ const CHANNEL_PATIENCE_MS = 15000;
 /** @type {ActiveSession | undefined} */
 let current;
 let quitTimer = 0;
+let stayOnPage = () => {};
 
 function quitIfIdle() {
   quitTimer = window.setTimeout(() => channel.then((open) => open && open.quit()), QUIT_AFTER_MS);
@@ -27,11 +28,12 @@ function quitIfIdle() {
 async function switchTo(link) {
   if (current) current.end("closed");
   clearTimeout(quitTimer);
+  stayOnPage();
   const active = (current = new ActiveSession(link));
   show(active);
   const reason = await active.ended;
   if (active !== current) return;
-  showNotice(describeEnding(reason));
+  stayOnPage = showEnding(reason, link);
   quitIfIdle();
 }
 
@@ -63,7 +65,7 @@ const ownLink = readLink(location.href);
 if (ownLink) switchTo(ownLink);
 else if (/[?&#](session|token)=/.test(location.href)) {
   const detail = "Open the whole TV link that the game gave, with both its session and its token.";
-  showNotice({ title: "This link is incomplete", detail });
+  showWithWayOn({ title: "This link is incomplete", detail });
 } else waitForSender();
 
 // A corrected link may differ only in its fragment, which alone loads nothing.

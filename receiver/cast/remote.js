@@ -1,4 +1,5 @@
 // Lets a remote's arrow keys move among the buttons in front. Its OK is Enter, which presses one.
+import { mayMoveFocus } from "./focus.js";
 
 /** By `keyCode`, as some TVs leave `key` unidentified: left, up, right, down. @type {Record<number, number>} */
 const STEPS = { 37: -1, 38: -1, 39: 1, 40: 1 };
@@ -18,7 +19,7 @@ function buttonsInFront() {
  */
 export function focusButton(step) {
   const buttons = buttonsInFront();
-  if (!buttons.length) return false;
+  if (!buttons.length || !mayMoveFocus()) return false;
   const at = buttons.findIndex((button) => button === document.activeElement);
   buttons[at < 0 ? 0 : (at + step + buttons.length) % buttons.length].focus();
   return true;

@@ -56,6 +56,8 @@ async function lookUp({ sessionId, token }) {
     return refusal ? { refusal } : { session };
   } catch (/** @type {any} */ error) {
     if (!isRefusal(error)) throw error;
-    return { refusal: error.code === "session_not_found" ? error.code : "invalid_auth" };
+    if (error.code === "session_not_found") return { refusal: error.code };
+    // The API has one code for a bad token, and its message tells a revoked one.
+    return { refusal: /\brevoked\b/.test(error.message) ? "revoked" : "invalid_auth" };
   }
 }

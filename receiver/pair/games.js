@@ -50,7 +50,7 @@ async function hostedGame({ code, sessionId, sessionToken }) {
   return {
     joinCode: session.joinCode,
     name: new URL(session.gameUrl).host,
-    note: `Code ${session.joinCode} · ${length} ${length === 1 ? "player" : "players"}`,
+    note: `Code ${session.joinCode} · ${length} ${length === 1 ? "seat" : "seats"} taken`,
     standing: false,
     async cast(pairingCode) {
       await addScreen(sessionId, sessionToken, pairingCode);

@@ -33,10 +33,12 @@ export async function pair() {
   for (;;) {
     const pairing = await obtainPairing();
     const poll = longPoll(PAIRING_URL, pairing.pairingToken);
-    byId("new-code").onclick = () => {
-      storePairing(null);
-      poll.cancel();
-    };
+    // The next poll then finds the code gone, unless a host has claimed it first.
+    byId("new-code").onclick = () =>
+      callApi("DELETE", PAIRING_URL, { token: pairing.pairingToken }).then(
+        poll.cancel,
+        poll.cancel,
+      );
     showCode(pairing);
     try {
       const news = await poll.reply;
@@ -46,7 +48,7 @@ export async function pair() {
       hideCode();
       return news.receiverUrl;
     } catch (/** @type {any} */ error) {
-      // It has expired, or the broker has restarted without it.
+      // It has expired or been given up, or the broker has restarted without it.
       if (isRefusal(error)) storePairing(null);
       await sleep(backoff.next());
     }

@@ -4,7 +4,9 @@ import { showDialog } from "./dialog.js";
 
 /** @param {{ code: string, message: string, status: number, retryAfter?: number }} error */
 function explain({ code, message, status, retryAfter }) {
-  if (code === "pairing_not_found") return "No TV shows that code. Check it against the TV.";
+  if (code === "pairing_not_found") {
+    return "No TV shows that code. Use the one under “Play on this TV”, not the players' code.";
+  }
   if (code === "session_ended") return "This game has ended.";
   if (code === "forbidden") return "Only the game's host can put it on a TV.";
   if (status === 429) return `Too many tries. Wait ${retryAfter || "a few"} s.`;

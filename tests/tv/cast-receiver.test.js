@@ -86,20 +86,24 @@ test("the receiver page, cast to", async (t) => {
     assert.equal(await codeOn(tv), joinCode);
   });
 
-  await t.test("gives the device back five minutes after a game, and not during one", async () => {
-    const session = await createSession();
-    const tv = await openCastDevice();
-    await tv.clock.install();
-    await tv.goto(`${broker.url}/cast`);
-    await load(tv, session.receiverUrl);
-    await codeOn(tv);
-    await tv.clock.fastForward("11:00");
-    assert.equal(await tv.evaluate(() => window.device.stopped), false);
-    await end(session);
-    await shows(tv, "#notice h1", "The game has ended");
-    await tv.clock.fastForward("05:00");
-    await until("the app to stop", () => tv.evaluate(() => window.device.stopped));
-  });
+  await t.test(
+    "gives the device back five minutes after a game, not when its sender leaves",
+    async () => {
+      const session = await createSession();
+      const tv = await openCastDevice();
+      await tv.clock.install();
+      await tv.goto(`${broker.url}/cast`);
+      await load(tv, session.receiverUrl);
+      await codeOn(tv);
+      await tv.evaluate(() => window.device.loseLastSender({ senderId: "sender-7" }));
+      await tv.clock.fastForward("11:00");
+      assert.equal(await tv.evaluate(() => window.device.stopped), false);
+      await end(session);
+      await shows(tv, "#notice h1", "The game has ended");
+      await tv.clock.fastForward("05:00");
+      await until("the app to stop", () => tv.evaluate(() => window.device.stopped));
+    },
+  );
 
   await t.test("works without Google's script: by its link, or by pairing", async () => {
     const { receiverUrl, joinCode } = await createSession();

@@ -168,10 +168,10 @@ test("pairing", async (t) => {
     await guest.goto(`${broker.url}/pair?code=${code}`);
     await shows(guest, "#lead", /cast button/);
     await shows(guest, "#shown-code", code);
+    await guest.close();
 
     const showOnTv = () => host.getByRole("button", { name: "Show on the TV" }).tap();
-    await host.goto(`${broker.url}/pair?code=${session.joinCode}`);
-    await showOnTv();
+    await host.goto(`${broker.url}/pair?code=WRONG9`);
     await shows(host, "#problem", /No TV shows that code/);
     await host.fill("#code", ` ${code.slice(0, 3)}-${code.slice(3)} `.toLowerCase());
     await press(host, "Enter");
@@ -215,11 +215,15 @@ test("pairing", async (t) => {
     const phone = await joinByPhone(browser, `${cloud.url}/join?code=${await codeOn(tv)}`, {
       name: "Fox",
     });
-    await shows(tv, "#players li.joined b", "Fox");
+    const jay = await joinByPhone(browser, `${cloud.url}/join?code=${await codeOn(tv)}`, {
+      name: "Jay",
+    });
+    for (const name of ["Fox", "Jay"]) await shows(tv, "#players li.joined b", name);
     await asHost("PATCH", "", { codeHidden: true });
     await shows(tv, "#lobby h1", "The code is hidden");
     await phone.close();
-    await shows(tv, "#paused", "Waiting for Fox…");
+    await jay.close();
+    await shows(tv, "#paused", "Waiting for Fox and Jay…");
 
     await asHost("DELETE", "");
     await pairingCodeOn(tv);

@@ -10,6 +10,8 @@ import {
   shows,
   startRecorder,
 } from "../support/pages/cast.js";
+import { RTL_NAME, drawnOrder } from "../support/pages/direction.js";
+import { openSocket } from "../support/rooms/socket.js";
 import { startSite } from "../support/site.js";
 import { scan } from "../support/tv/receiver.js";
 import { until } from "../support/wait.js";
@@ -61,6 +63,7 @@ test("the TV page", async (t) => {
     const tv = await openDevice(browser, TV, session.receiverUrl);
     await shows(tv, "#players li:last-child", "and 7 more");
     await shows(tv, "#audience", "2 in the audience");
+    await shows(tv, "#lobby h1", "Scan to get in line");
     await asHost(session, "POST", "/host", { playerId: seats[15].playerId });
     await shows(tv, "#players .host b", "P15");
     const clipped = (room) => room.scrollHeight > room.clientHeight;
@@ -203,6 +206,29 @@ test("the TV page", async (t) => {
     await phone.goto(joinUrl);
     await tv.locator("#paused").waitFor({ state: "hidden" });
   });
+
+  await t.test(
+    "names every bad link, each in its place, and says when the room is full",
+    async (t) => {
+      const names = [RTL_NAME, "דן", "C", "D", "E"];
+      const { receiverUrl, joinCode } = await createSession({ maxPlayers: names.length });
+      const tv = await openDevice(browser, TV, receiverUrl);
+      await shows(tv, "#lobby h1", "Scan to join");
+      const sockets = [];
+      for (const name of names) {
+        const seat = await broker.call("POST", "/cast/join", null, { code: joinCode, name });
+        sockets.push(await openSocket(t, seat.socketUrl, seat.sessionToken));
+        await shows(tv, "#players li.joined b", name);
+      }
+      await shows(tv, "#lobby h1", "The room is full");
+
+      for (const socket of sockets.splice(0, 3)) socket.terminate();
+      await shows(tv, "#paused", `Waiting for ${RTL_NAME}, דן and C…`);
+      assert.deepEqual(await drawnOrder(tv.locator("#paused"), names), names.slice(0, 3));
+      for (const socket of sockets) socket.terminate();
+      await shows(tv, "#paused", `Waiting for ${RTL_NAME}, דן, C and 2 more…`);
+    },
+  );
 
   await t.test("names the cure for an HTTP game under HTTPS", async () => {
     const gameUrl = "http://game.test/tv.html";

@@ -25,8 +25,8 @@ function start({ socketUrl, token, gameMayTakeOver }) {
   let visible = true;
 
   function showLobby() {
-    const { players, room, pausedBy } = screen;
-    report("lobby", { players, room, pausedBy, visible });
+    const { players, room, pausedBy, waitingFor } = screen;
+    report("lobby", { players, room, pausedBy, waitingFor, visible });
   }
   /** @param {boolean} wanted */
   function setLobby(wanted) {

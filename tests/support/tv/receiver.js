@@ -34,12 +34,14 @@ export const CAST_DEVICE = {
     "Mozilla/5.0 (X11; Linux armv7l) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/90.0.4430.225 Safari/537.36 CrKey/1.56.500000",
 };
 
-/** Runs in the page. The part of Google's framework that its reference documents and the page uses. */
+/** Runs in the page. The part of Google's framework that the page uses. */
 function castFramework() {
   const listeners = {};
   const device = (window.device = { sent: [], options: null, stopped: false });
   device.deliver = (namespace, senderId, data) => listeners[namespace]({ senderId, data });
+  device.loseLastSender = () => context.stop();
   const context = {
+    setLastSenderDisconnectedHandler: (handler) => (device.loseLastSender = handler),
     addCustomMessageListener(namespace, listener) {
       if (device.options) throw new Error("Namespaces are declared before start().");
       listeners[namespace] = listener;
