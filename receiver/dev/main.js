@@ -1,16 +1,16 @@
 // The simulator of `castbroker dev`: the TV and several phones, on its one standing session.
-import { callApi } from "../../sdk/internal/receiver-api/http.js";
 import { load, store } from "../../sdk/internal/receiver-api/page.js";
-import { brokerUrl, getSession } from "../common/broker.js";
 import { byId } from "../common/dom.js";
 import { sleep } from "../common/sleep.js";
+import { onClose } from "./closing.js";
 import { fitDevices } from "./fit.js";
 import { LANES, PERFECT } from "./lane.js";
 import { showPage } from "./parts.js";
-import { Phone, ignoreRefusal } from "./phone.js";
+import { endParty, findParty, liveSession } from "./party.js";
+import { Phone } from "./phone.js";
 
 /** @import { PhoneRecord } from "./phone.js" */
-/** @typedef {{ sessionId: string, receiverUrl: string, receiverToken: string, joinCode: string }} Party */
+/** @import { Party } from "./party.js" */
 
 const MAX_PHONES = 16;
 const FIRST_PHONES = 2;
@@ -18,24 +18,26 @@ const POLL_MS = 1000;
 const FOCUS_POLL_MS = 150;
 const MEMORY = "simulator";
 const BROKER_DOWN = "castbroker dev is not answering. This page keeps trying.";
+const CODE_HIDDEN =
+  "The host has hidden this room's code. Ask them to show it, or start a new room.";
 
 const addButton = /** @type {HTMLButtonElement} */ (byId("add"));
+const newRoomButton = /** @type {HTMLButtonElement} */ (byId("new-room"));
 /** @type {Phone[]} */
 let phones = [];
 /** @type {Party | null} */
 let party = null;
 let seating = Promise.resolve();
 
-/** The broker makes a new session once the last has ended. @returns {Promise<Party>} */
-const findParty = () => callApi("GET", `${brokerUrl}party`);
-
 /** @param {string} text */
 function showStatus(text) {
   if (byId("problem").textContent !== text) byId("problem").textContent = text;
 }
 
-/** @param {{ status?: number, message: string }} error */
-const complain = ({ status, message }) => showStatus(status === 0 ? BROKER_DOWN : message);
+/** @param {{ status?: number, code?: string, message: string }} error */
+function complain({ status, code, message }) {
+  showStatus(status === 0 ? BROKER_DOWN : code === "code_hidden" ? CODE_HIDDEN : message);
+}
 
 function onChange() {
   const records = phones.map(({ record }) => record);
@@ -78,9 +80,15 @@ async function seatNow(phone) {
   showStatus("");
   const held = phone.record.seat;
   if (held && held.sessionId === party.sessionId && (await phone.hasSeat())) return phone.load();
-  // Asked afresh, as the host may have renewed the code.
-  await phone.join(async () => (await findParty()).joinCode);
+  await phone.join(findCode);
   if (!phones.includes(phone)) await phone.remove();
+}
+
+/** Asked afresh, as the host may have renewed it. */
+async function findCode() {
+  const session = party && (await liveSession(party));
+  if (!session) throw new Error("The room has ended.");
+  return session.joinCode;
 }
 
 /** @param {Phone} phone */
@@ -98,15 +106,15 @@ function loadTv() {
 /** Puts every device on the standing session. */
 async function enterParty() {
   party = await findParty();
+  showStatus("");
   loadTv();
   onChange();
   await Promise.all(phones.map(seat));
 }
 
 async function followParty() {
-  const session =
-    party && (await getSession(party.sessionId, party.receiverToken).catch(ignoreRefusal));
-  if (!session || session.status === "terminated") return enterParty();
+  const session = party && (await liveSession(party));
+  if (!session) return enterParty();
   if (byId("problem").textContent === BROKER_DOWN) showStatus("");
   if (byId("game-url").textContent !== session.gameUrl) {
     byId("game-url").textContent = session.gameUrl;
@@ -129,12 +137,23 @@ function markFocus() {
 }
 
 addButton.onclick = () => seat(addPhone(newRecord()));
+newRoomButton.onclick = async () => {
+  newRoomButton.disabled = true;
+  await endParty().catch(complain);
+  // By then the devices have moved, and a double click is over.
+  await sleep(POLL_MS);
+  newRoomButton.disabled = false;
+};
 byId("reload-tv").onclick = loadTv;
 byId("reload").onclick = () => {
   loadTv();
   for (const phone of phones) phone.load();
 };
 addEventListener("resize", fitDevices);
+onClose(() => {
+  for (const phone of phones) phone.leave().catch(() => {});
+  onChange();
+});
 setInterval(markFocus, FOCUS_POLL_MS);
 
 const remembered = load(MEMORY);

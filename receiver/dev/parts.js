@@ -1,4 +1,5 @@
 // What the simulator's devices are made of.
+import { isRefusal } from "../common/broker.js";
 import { byId, make } from "../common/dom.js";
 
 /** @param {string} templateId */
@@ -19,4 +20,10 @@ export function showPage(device, { title, name, url }) {
   const allow = "autoplay; fullscreen; gamepad; clipboard-write";
   for (const old of device.querySelectorAll("iframe")) old.remove();
   partOf(device, ".glass").prepend(make("iframe", { title, name, allow, src: url }));
+}
+
+/** @param {any} error */
+export function ignoreRefusal(error) {
+  if (!isRefusal(error)) throw error;
+  return null;
 }

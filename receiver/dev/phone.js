@@ -3,9 +3,9 @@ import { apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 import { isSame } from "../../sdk/internal/receiver-api/page.js";
 import { NO_COLOR, toSeat } from "../../sdk/internal/receiver-api/roster.js";
 import { joinSession } from "../../sdk/player.js";
-import { brokerUrl, getSession, isRefusal } from "../common/broker.js";
+import { brokerUrl, getSession } from "../common/broker.js";
 import { Lane, PERFECT } from "./lane.js";
-import { cloneTemplate, partOf, showPage } from "./parts.js";
+import { cloneTemplate, ignoreRefusal, partOf, showPage } from "./parts.js";
 
 /**
  * What outlasts a reload of the simulator.
@@ -78,16 +78,23 @@ export class Phone {
     showPage(this.element, { title: name, name: `lane${lane}`, url: url.href });
   }
 
-  /** Gives the seat up. */
   async remove() {
     this.element.remove();
     this.lane.element.remove();
     this.lane.conditions = PERFECT;
+    await this.leave();
+    await this.lane.apply();
+  }
+
+  /** Gives the seat up, even if the page is closing. */
+  async leave() {
     const { seat } = this.record;
     if (!seat) return;
+    this.record.seat = null;
     const url = apiUrl(brokerUrl, `/cast/session/${seat.sessionId}/players/${seat.playerId}`);
-    await callApi("DELETE", url, { token: seat.sessionToken }).catch(ignoreRefusal);
-    await this.lane.apply();
+    await callApi("DELETE", url, { token: seat.sessionToken, keepalive: true }).catch(
+      ignoreRefusal,
+    );
   }
 
   /** Whether the broker still honours its token. */
@@ -128,10 +135,4 @@ export class Phone {
       style.setProperty("--seat", seat ? seat.color : NO_COLOR);
     }
   }
-}
-
-/** @param {any} error */
-export function ignoreRefusal(error) {
-  if (!isRefusal(error)) throw error;
-  return null;
 }

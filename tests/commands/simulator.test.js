@@ -20,6 +20,9 @@ const GAME = {
   "/controller.html": `<button>Tap</button><script type="module">
     import { connectPlayer } from "/sdk/player.js";
     window.player = connectPlayer();
+    // As the SDK's controls do.
+    onmousedown = (event) => event.preventDefault();
+    onkeydown = ({ key }) => player.send("key", { key });
     let taps = 0;
     document.querySelector("button").onclick = () => player.send("tap", { taps: ++taps });
   </script>`,
@@ -52,6 +55,22 @@ test("the simulator", async (t) => {
     await tap(1, 1);
     await shows(page, noteOf(1), "host");
     await assertAccessible(page);
+  });
+
+  await t.test("gives the keys to the phone that was clicked, whatever the TV does", async () => {
+    async function types(number, key) {
+      await page.keyboard.press(key);
+      const inputs = await received(await findGame(), { key });
+      assert.equal(inputs.find((input) => input.key === key).name, `Phone ${number}`);
+      await page.locator(`[aria-label="Phone ${number}"] .has-keys`).waitFor();
+    }
+    await tap(2, 2);
+    await types(2, "a");
+    await tap(1, 2);
+    await types(1, "b");
+    await page.locator("#reload-tv").dispatchEvent("click");
+    await page.frameLocator("[name=tv]").locator("#game.loaded").waitFor();
+    await types(1, "c");
   });
 
   await t.test("adds, rotates and removes phones, and keeps them all in view", async () => {
@@ -130,5 +149,33 @@ test("the simulator", async (t) => {
     await page.route("**/cast/join", (route) => route.continue());
     for (const route of joins) await route.continue();
     await seatsAre("Phone 1 joined", "Phone 3 joined", "Phone 2 joined", "Phone 4 joined");
+  });
+
+  await t.test("works on while the code is hidden, and starts a new room", async () => {
+    await press("Remove Phone 4");
+    await until("the host", () => onPhone(1, () => window.player?.isHost));
+    await onPhone(1, () => window.player.host.hideCode(true));
+    await page.reload();
+    await press("Add a phone");
+    await tap(4, 1);
+    const before = await onPhone(1, () => window.player.id);
+
+    const other = await openDevice(page.context().browser(), LAPTOP, page.url());
+    await shows(other, "#problem", /hidden.*new room/);
+    await other.close();
+
+    await press("New room");
+    await page.frameLocator("[name=tv]").locator("#join-code").waitFor();
+    await seatsAre("Phone 1 joined", "Phone 3 joined", "Phone 2 joined", "Phone 4 joined");
+    assert.notEqual(await onPhone(1, () => window.player.id), before);
+  });
+
+  await t.test("gives up its seats when it is closed", async () => {
+    const { sessionId, receiverToken } = await (await fetch(`${broker.url}/party`)).json();
+    const seated = async () =>
+      (await broker.call("GET", `/cast/session/${sessionId}`, receiverToken)).players.length;
+    assert.equal(await seated(), 4);
+    await page.close({ runBeforeUnload: true });
+    await until("the seats to be free", async () => (await seated()) === 0);
   });
 });
