@@ -40,10 +40,28 @@ test("castbroker cast", async (t) => {
     },
   );
 
+  await t.test("does not launch an app that is running", async () => {
+    den.launches = 0;
+    await launch(party.receiverUrl, ...byAddress);
+    assert.equal(den.launches, 0);
+  });
+
+  await t.test("launches again when the device cancels, but not for ever", async () => {
+    await cast("--stop", ...byAddress);
+    den.cancels = Infinity;
+    await fails(launch(party.receiverUrl, ...byAddress), /CANCELLED/);
+    Object.assign(den, { launches: 0, cancels: 2 });
+    await launch(party.receiverUrl, ...byAddress);
+    assert.equal(den.launches, 3);
+    await shows(page.tv, "#join-code", party.joinCode);
+  });
+
   await t.test("passes on why a launch or a link was refused", async () => {
     const { receiverUrl } = party;
     await fails(cast(receiverUrl, ...byAddress), /--cast-app-id is missing/);
+    den.launches = 0;
     await fails(cast(receiverUrl, "--cast-app-id", "0000", ...byAddress), /NOT_FOUND/);
+    assert.equal(den.launches, 1);
     await fails(launch(`${receiverUrl}x`, ...byAddress), /This link does not work/);
     await fails(launch(receiverUrl.split("#")[0], ...byAddress), /is not a receiverUrl/);
     await shows(page.tv, "#join-code", party.joinCode);

@@ -30,12 +30,12 @@ export function makeCertificate() {
   return { tls: { key, cert }, text };
 }
 
-/** `page` is the app: it is launched, and told what senders say to it. */
+/** `page` is the app: it is launched, and told what senders say to it. The next `cancels` launches fail. */
 export async function startChromecast(t, { name, tls, page, isSpeaker }) {
   const host = process.env.ISOLATED_LAN_ADDRESS;
   if (!host) throw new Error("mDNS would reach the real network: run this in scripts/isolated");
   const server = new Server(tls);
-  const device = { app: BACKDROP, pings: 0, isClosing: false };
+  const device = { app: BACKDROP, pings: 0, launches: 0, cancels: 0, isClosing: false };
   const connections = new Set();
   const awaitingPong = new Map();
 
@@ -61,15 +61,19 @@ export async function startChromecast(t, { name, tls, page, isSpeaker }) {
     if (namespace !== RECEIVER) return;
     if (device.isClosing) return send(from, CONNECTION, { type: "CLOSE" });
     if (type === "LAUNCH") {
+      device.launches++;
       if (appId !== APP_ID) return reply({ type: "LAUNCH_ERROR", reason: "NOT_FOUND" });
+      if (device.cancels > 0) {
+        device.cancels--;
+        return reply({ type: "LAUNCH_ERROR", reason: "CANCELLED" });
+      }
       send(from, HEARTBEAT, { type: "PING" });
       await new Promise((onPong) => awaitingPong.set(client, onPong));
-      if (device.app.appId !== appId) {
-        device.app = { appId, sessionId: "running", transportId: "web-5" };
-        send("*", RECEIVER, { requestId: 0, ...status() });
-        await page.launch();
-        device.app.namespaces = [{ name: CASTBROKER }];
-      }
+      // Even an app that is running starts afresh.
+      device.app = { appId, sessionId: "running", transportId: "web-5" };
+      send("*", RECEIVER, { requestId: 0, ...status() });
+      await page.launch();
+      device.app.namespaces = [{ name: CASTBROKER }];
     }
     if (type === "STOP" && sessionId === device.app.sessionId) device.app = BACKDROP;
     reply(status());
