@@ -28,7 +28,7 @@ export default [
     },
   },
   // Chromium 63 does have import(), which this parser takes only from ES2020.
-  { files: ["receiver/cast/show.js"], languageOptions: { ecmaVersion: 2020 } },
+  { files: ["receiver/cast/show.js", "sdk/internal/player/open.js"], languageOptions: { ecmaVersion: 2020 } },
   {
     files: ["examples/**/*.jsx"],
     languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } }, globals: globals.browser },

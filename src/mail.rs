@@ -6,7 +6,10 @@ use std::time::Duration;
 use anyhow::{Context, anyhow};
 use lettre::message::Mailbox;
 use lettre::message::header::ContentType;
+use lettre::transport::smtp::extension::ClientId;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use crate::clock::Timestamp;
 use crate::config::{Email, Settings};
@@ -19,6 +22,14 @@ const MAX_FILES: usize = 1000;
 #[derive(Debug, thiserror::Error)]
 #[error("the mail could not be sent; check the address, or try again shortly")]
 pub struct NotSent;
+
+/// Where mail goes, so that no page says "sent" of mail that only reached a folder.
+#[derive(Clone, Copy, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Delivery {
+    Mail,
+    Folder,
+}
 
 enum Transport {
     Smtp(Box<AsyncSmtpTransport<Tokio1Executor>>),
@@ -41,7 +52,7 @@ impl Mailer {
                             "--smtp-url must be like smtp://host:25 or smtps://user:password@host"
                         )
                     })?;
-                Transport::Smtp(Box::new(smtp.build()))
+                Transport::Smtp(Box::new(smtp.hello_name(hello_name(settings)).build()))
             }
             None => {
                 let folder = settings.storage.data_dir.join("mail");
@@ -50,6 +61,13 @@ impl Mailer {
             }
         };
         Ok(Self { from: settings.sender(), transport })
+    }
+
+    pub fn delivery(&self) -> Delivery {
+        match self.transport {
+            Transport::Smtp(_) => Delivery::Mail,
+            Transport::Folder(_) => Delivery::Folder,
+        }
     }
 
     pub async fn send(&self, to: &Email, subject: &str, text: String) -> Result<(), NotSent> {
@@ -78,6 +96,15 @@ impl Mailer {
         }
         Ok(())
     }
+}
+
+/// Google's relay, for one, refuses a greeting that is an address.
+fn hello_name(settings: &Settings) -> ClientId {
+    let own = settings.public_url.as_ref().map(|url| url.host());
+    let sender = settings.sender().email.domain().to_owned();
+    let is_name = |host: &String| matches!(url::Host::parse(host), Ok(url::Host::Domain(_)));
+    let name = own.into_iter().chain([sender]).filter(is_name).find(|it| it != "localhost");
+    ClientId::Domain(name.unwrap_or_else(|| "localhost".into()))
 }
 
 /// Names sort by time, and only the newest files are kept.

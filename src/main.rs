@@ -31,6 +31,7 @@ mod renderer;
 mod server;
 mod store;
 mod stream;
+mod supervise;
 mod text;
 mod validate;
 mod webhooks;

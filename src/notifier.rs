@@ -7,6 +7,7 @@ use futures_util::StreamExt;
 use tokio::sync::watch;
 
 use crate::cluster::{ALL, Cluster};
+use crate::supervise;
 
 /// Holds a channel only while someone listens for it.
 pub struct Notifier {
@@ -26,7 +27,7 @@ impl Notifier {
         if let Some(cluster) = &notifier.cluster {
             let (mut subjects, notifier) =
                 (cluster.bus.listen(ALL, "notify").await, notifier.clone());
-            tokio::spawn(async move {
+            supervise::spawn("hearing of changes", async move {
                 while let Some(subject) = subjects.next().await {
                     notifier.notify_here(&String::from_utf8_lossy(&subject));
                 }

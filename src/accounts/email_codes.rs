@@ -31,23 +31,12 @@ pub enum Error {
 
 from_sqlx!(Error);
 
-/// Mails a new code, which replaces any older one.
+/// Mails a new code, which replaces any older one once it has gone.
 pub async fn send(db: &Db, mailer: &Mailer, email: &Email, purpose: Purpose) -> Result<(), Error> {
     if let Some(wait) = REQUESTS.take(db, email.as_str()).await? {
         return Err(Error::TooManyCodes(wait));
     }
     let code = random::from_alphabet(b"0123456789", 6);
-    sqlx::query(
-        "INSERT INTO email_codes (email, sha256, purpose, guesses, expires_at)
-         VALUES ($1, $2, $3, 0, $4) ON CONFLICT (email) DO UPDATE
-         SET sha256 = $2, purpose = $3, guesses = 0, expires_at = $4",
-    )
-    .bind(email)
-    .bind(digest(&code))
-    .bind(purpose)
-    .bind(Timestamp::now() + LIFETIME)
-    .execute(db)
-    .await?;
     let (subject, advice) = match purpose {
         Purpose::Play => ("Your sign-in code", "Type it where you asked for it."),
         Purpose::Portal => (
@@ -60,11 +49,22 @@ pub async fn send(db: &Db, mailer: &Mailer, email: &Email, purpose: Purpose) -> 
         "{subject} is\n\n    {code}\n\n{advice}\n\nIt works once, for ten minutes.\n\
          If you did not ask for it, you need do nothing.\n"
     );
-    let sent = mailer.send(email, subject, text).await;
-    if sent.is_err() {
+    if let Err(failure) = mailer.send(email, subject, text).await {
         REQUESTS.give_back(db, email.as_str()).await?;
+        return Err(failure.into());
     }
-    Ok(sent?)
+    sqlx::query(
+        "INSERT INTO email_codes (email, sha256, purpose, guesses, expires_at)
+         VALUES ($1, $2, $3, 0, $4) ON CONFLICT (email) DO UPDATE
+         SET sha256 = $2, purpose = $3, guesses = 0, expires_at = $4",
+    )
+    .bind(email)
+    .bind(digest(&code))
+    .bind(purpose)
+    .bind(Timestamp::now() + LIFETIME)
+    .execute(db)
+    .await?;
+    Ok(())
 }
 
 /// Uses the code up, and returns what it was for. `None` if it is not the address's code.
@@ -91,6 +91,5 @@ pub async fn redeem(db: &Db, email: &Email, typed: &str) -> Result<Option<Purpos
 }
 
 pub async fn purge(db: &Db) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM email_codes WHERE expires_at < $1");
-    delete.bind(Timestamp::now()).execute(db).await.map(drop)
+    db.purge("email_codes", "expires_at < $1", Timestamp::now()).await
 }

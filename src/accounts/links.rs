@@ -4,15 +4,17 @@ use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use url::Url;
 
 use crate::clock::Timestamp;
 use crate::games::Tenant;
 use crate::random;
 use crate::store::{Db, digest, stored_as_text};
+use crate::webhooks::{self, Event};
 
 const REQUEST_LIFETIME: Duration = Duration::from_secs(1800);
-/// How long after that the game can still ask what became of a request.
+/// How long after that the game can still ask what became of a request that is no live link's.
 const OUTCOME_KEPT: Duration = Duration::from_secs(24 * 3600);
 
 #[derive(Serialize, sqlx::FromRow, JsonSchema)]
@@ -98,23 +100,41 @@ impl Request {
         if answered.execute(&mut *transaction).await?.rows_affected() == 0 {
             return Ok(false);
         }
-        if user_id.is_some() {
-            sqlx::query(
-                "INSERT INTO links (game_id, environment, game_user_id, user_id, linked_at)
-                 VALUES ($1, $2, $3, $4, $5)
-                 ON CONFLICT (game_id, environment, game_user_id)
-                 DO UPDATE SET user_id = $4, linked_at = $5",
-            )
-            .bind(&self.tenant.game_id)
-            .bind(self.tenant.environment)
-            .bind(&self.game_user_id)
-            .bind(user_id)
-            .bind(now)
-            .execute(&mut *transaction)
-            .await?;
-        }
-        transaction.commit().await.map(|()| true)
+        let Some(user_id) = user_id else {
+            return transaction.commit().await.map(|()| true);
+        };
+        let former: Option<String> = sqlx::query_scalar(
+            "DELETE FROM links WHERE game_id = $1 AND environment = $2 AND game_user_id = $3
+             RETURNING user_id",
+        )
+        .bind(&self.tenant.game_id)
+        .bind(self.tenant.environment)
+        .bind(&self.game_user_id)
+        .fetch_optional(&mut *transaction)
+        .await?;
+        sqlx::query(
+            "INSERT INTO links (game_id, environment, game_user_id, user_id, linked_at)
+             VALUES ($1, $2, $3, $4, $5)
+             ON CONFLICT (game_id, environment, game_user_id)
+             DO UPDATE SET user_id = $4, linked_at = $5",
+        )
+        .bind(&self.tenant.game_id)
+        .bind(self.tenant.environment)
+        .bind(&self.game_user_id)
+        .bind(user_id)
+        .bind(now)
+        .execute(&mut *transaction)
+        .await?;
+        let replaced = former.filter(|former| former != user_id);
+        let unlinked = replaced.map(|it| event(Event::AccountUnlinked, &it, &self.game_user_id));
+        let linked = event(Event::AccountLinked, user_id, &self.game_user_id);
+        let events = unlinked.into_iter().chain([linked]);
+        webhooks::commit_with(transaction, &self.tenant, events).await.map(|()| true)
     }
+}
+
+fn event(kind: Event, user_id: &str, game_user_id: &str) -> (Event, Value) {
+    (kind, json!({ "userId": user_id, "gameUserId": game_user_id }))
 }
 
 /// Whom the game's user is linked to, and since when.
@@ -142,12 +162,28 @@ pub(super) async fn of_user(db: &Db, user_id: &str) -> sqlx::Result<Vec<Link>> {
     sqlx::query_as(select).bind(user_id).fetch_all(db).await
 }
 
-pub(super) async fn remove(db: &Db, user_id: &str, game_id: &str) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM links WHERE user_id = $1 AND game_id = $2");
-    delete.bind(user_id).bind(game_id).execute(db).await.map(drop)
+/// Removes the user's links to one game, or to all, and tells each game.
+pub(super) async fn remove(db: &Db, user_id: &str, game_id: Option<&str>) -> sqlx::Result<()> {
+    for Link { tenant, .. } in of_user(db, user_id).await? {
+        if game_id.is_some_and(|id| id != tenant.game_id) {
+            continue;
+        }
+        let mut transaction = db.begin().await?;
+        let delete = "DELETE FROM links WHERE game_id = $1 AND environment = $2 AND user_id = $3
+                      RETURNING game_user_id";
+        let delete = sqlx::query_scalar(delete).bind(&tenant.game_id).bind(tenant.environment);
+        let removed: Vec<String> = delete.bind(user_id).fetch_all(&mut *transaction).await?;
+        let events: Vec<_> =
+            removed.iter().map(|it| event(Event::AccountUnlinked, user_id, it)).collect();
+        webhooks::commit_with(transaction, &tenant, events).await?;
+    }
+    Ok(())
 }
 
 pub(super) async fn purge(db: &Db) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM link_requests WHERE expires_at < $1");
-    delete.bind(Timestamp::now() - OUTCOME_KEPT).execute(db).await.map(drop)
+    let forgotten = "expires_at < $1 AND NOT EXISTS (
+        SELECT 1 FROM links WHERE links.game_id = link_requests.game_id
+        AND links.environment = link_requests.environment
+        AND links.game_user_id = link_requests.game_user_id AND links.user_id = link_requests.user_id)";
+    db.purge("link_requests", forgotten, Timestamp::now() - OUTCOME_KEPT).await
 }

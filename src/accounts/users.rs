@@ -46,13 +46,8 @@ pub async fn delete(db: &Db, id: &str) -> sqlx::Result<()> {
 
 /// Nobody can be an anonymous user again once their sign-ins are gone, nor reach one with no link.
 pub async fn purge(db: &Db) -> sqlx::Result<()> {
-    sqlx::query(
-        "DELETE FROM users WHERE email IS NULL AND created_at < $1
+    let unreachable = "email IS NULL AND created_at < $1
          AND NOT EXISTS (SELECT 1 FROM sign_ins WHERE user_id = users.id)
-         AND NOT EXISTS (SELECT 1 FROM links WHERE user_id = users.id)",
-    )
-    .bind(Timestamp::now() - Duration::from_secs(3600))
-    .execute(db)
-    .await
-    .map(drop)
+         AND NOT EXISTS (SELECT 1 FROM links WHERE user_id = users.id)";
+    db.purge("users", unreachable, Timestamp::now() - Duration::from_secs(3600)).await
 }

@@ -2,22 +2,25 @@
 
 use std::time::Duration;
 
+use crate::auth::SignIn;
 use crate::clock::Timestamp;
 use crate::random;
 use crate::store::{Db, digest};
 
 pub const LIFETIME: Duration = Duration::from_secs(300);
 
-pub async fn create(db: &Db, user_id: &str, game_id: Option<&str>) -> sqlx::Result<String> {
+/// The code goes when its sign-in does.
+pub async fn create(db: &Db, sign_in: &SignIn, game_id: Option<&str>) -> sqlx::Result<String> {
     let code = random::alphanumeric(32);
     sqlx::query(
-        "INSERT INTO web_codes (sha256, user_id, game_id, expires_at)
-                 VALUES ($1, $2, $3, $4)",
+        "INSERT INTO web_codes (sha256, user_id, game_id, expires_at, sign_in_id)
+                 VALUES ($1, $2, $3, $4, $5)",
     )
     .bind(digest(&code))
-    .bind(user_id)
+    .bind(&sign_in.user_id)
     .bind(game_id)
     .bind(Timestamp::now() + LIFETIME)
+    .bind(&sign_in.id)
     .execute(db)
     .await?;
     Ok(code)
@@ -38,6 +41,5 @@ pub async fn redeem(db: &Db, code: &str, game_id: &str) -> sqlx::Result<Option<S
 }
 
 pub async fn purge(db: &Db) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM web_codes WHERE expires_at < $1");
-    delete.bind(Timestamp::now()).execute(db).await.map(drop)
+    db.purge("web_codes", "expires_at < $1", Timestamp::now()).await
 }

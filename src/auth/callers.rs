@@ -9,6 +9,7 @@ use crate::games::{Environment, Tenant, keys};
 use crate::rate::{Limited, Limiter, Rate};
 use crate::store::{Db, StoreError, from_sqlx};
 
+pub const SIGNED_OUT: &str = "this user has signed out; sign in again";
 const LIVE_KEY_CALLS: Rate = Rate::new(Duration::from_micros(100), 50_000);
 const TEST_KEY_CALLS: Rate = Rate::new(Duration::from_millis(10), 1_000);
 const TOKEN_CALLS: Rate = Rate::new(Duration::from_millis(1), 10_000);
@@ -73,7 +74,7 @@ impl Authenticator {
         match self.signer.verify(token).map_err(Error::BadToken)? {
             Grant::User(claimed) => match SignIn::load(&self.db, &claimed.id).await? {
                 Some(sign_in) => Ok(Grant::User(sign_in)),
-                None => Err(Error::BadToken("this user has signed out; sign in again")),
+                None => Err(Error::BadToken(SIGNED_OUT)),
             },
             other => Ok(other),
         }

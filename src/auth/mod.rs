@@ -2,10 +2,11 @@
 
 mod callers;
 mod extract;
+pub mod secrets;
 mod sign_ins;
 mod tokens;
 
-pub use callers::{Authenticator, Caller, Error, is_token};
+pub use callers::{Authenticator, Caller, Error, SIGNED_OUT, is_token};
 pub use extract::{Credential, KeyHolder, User, bearer};
 pub use sign_ins::{Purpose, SignIn};
 pub use tokens::{Grant, Signer};

@@ -95,7 +95,6 @@ impl SignIn {
     }
 
     pub async fn purge(db: &Db) -> sqlx::Result<()> {
-        let delete = sqlx::query("DELETE FROM sign_ins WHERE expires_at < $1");
-        delete.bind(Timestamp::now()).execute(db).await.map(drop)
+        db.purge("sign_ins", "expires_at < $1", Timestamp::now()).await
     }
 }

@@ -1,18 +1,21 @@
 //! Session tokens: JWTs signed with a stored secret, so they outlive the process.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, PoisonError, RwLock, RwLockReadGuard};
+use std::time::Duration;
 
-use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 
 use super::SignIn;
+use super::secrets::{self, Secret};
 use crate::clock::Timestamp;
 use crate::cluster::{Elsewhere, NodeId, VerifiedCaller};
 use crate::games::Tenant;
 use crate::ids::{PlayerId, SessionId};
-use crate::random;
-use crate::store::{self, Db};
+use crate::store::Db;
+
+/// A retired key with less time left than this signs nothing more.
+const SHORTEST_HANDOVER_GRACE: Duration = Duration::from_secs(60);
 
 /// What a token lets its holder do. The kind is the JWT's audience.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -29,6 +32,9 @@ pub enum Grant {
     },
     Screen {
         session: SessionId,
+        /// How often the session's TV link had been revoked when this was made.
+        #[serde(default)]
+        epoch: u32,
     },
     /// Asks whether a TV's pairing code has been claimed.
     Pairing {
@@ -79,48 +85,91 @@ struct Claims {
     exp: i64,
 }
 
+struct Key {
+    encoding: EncodingKey,
+    decoding: DecodingKey,
+    secret: Secret,
+}
+
+impl Key {
+    fn new(secret: Secret) -> anyhow::Result<Self> {
+        let encoding = EncodingKey::from_secret(secret.value.as_bytes())?;
+        let decoding = DecodingKey::from_secret(secret.value.as_bytes())?;
+        Ok(Self { encoding, decoding, secret })
+    }
+
+    fn works_at(&self, time: Timestamp) -> bool {
+        self.secret.expires_at.is_none_or(|end| time < end)
+    }
+}
+
+/// Holds the current key, and after it those that were retired.
 #[derive(Clone)]
-pub struct Signer(Arc<(EncodingKey, DecodingKey, Validation)>);
+pub struct Signer(Arc<RwLock<Vec<Key>>>);
 
 impl Signer {
-    /// Loads the signing secret, which the first start creates.
+    pub const RELOAD_INTERVAL: Duration = Duration::from_secs(1);
+
     pub async fn load(db: &Db) -> anyhow::Result<Self> {
-        Self::new(&store::secret(db, "signing", random::alphanumeric(64)).await?)
+        let signer = Self::new(&secrets::current(db).await?)?;
+        signer.reload(db).await.map(|()| signer)
     }
 
     pub fn new(secret: &str) -> anyhow::Result<Self> {
-        let mut validation = Validation::new(Algorithm::HS256);
-        validation.leeway = 0;
-        // Whoever takes a token matches on its `Grant`, which is the audience check.
-        validation.validate_aud = false;
-        let encoding = EncodingKey::from_secret(secret.as_bytes())?;
-        let decoding = DecodingKey::from_secret(secret.as_bytes())?;
-        Ok(Self(Arc::new((encoding, decoding, validation))))
+        let secret = Secret { value: secret.into(), retired_at: None, expires_at: None };
+        Ok(Self(Arc::new(RwLock::new(vec![Key::new(secret)?]))))
+    }
+
+    /// Follows `castbroker secret rotate`.
+    pub async fn reload(&self, db: &Db) -> anyhow::Result<()> {
+        let keys: Vec<_> =
+            secrets::valid(db).await?.into_iter().map(Key::new).collect::<Result<_, _>>()?;
+        anyhow::ensure!(!keys.is_empty(), "the database has lost its signing secret");
+        *self.0.write().unwrap_or_else(PoisonError::into_inner) = keys;
+        Ok(())
     }
 
     pub fn sign(&self, grant: Grant, expires_at: Timestamp) -> String {
-        let (key, _, _) = &*self.0;
-        let exp = expires_at.0 / 1000;
-        jsonwebtoken::encode(&Header::new(Algorithm::HS256), &Claims { grant, exp }, key)
+        let (keys, now) = (self.keys(), Timestamp::now());
+        // Other nodes must have learned a new key before they are shown its tokens.
+        let is_handing_over = |key: &&Key| {
+            let is_recent = |at| now.since(at) < 2 * Self::RELOAD_INTERVAL;
+            key.secret.retired_at.is_some_and(is_recent)
+                && key.works_at(now + SHORTEST_HANDOVER_GRACE)
+        };
+        let key = keys.get(1).filter(is_handing_over).unwrap_or(&keys[0]);
+        let claims = Claims { grant, exp: expires_at.0 / 1000 };
+        jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key.encoding)
             .expect("claims serialize, and the key suits the algorithm")
     }
 
     /// For giving a token up, where its age does not matter.
     pub fn read_even_expired(&self, token: &str) -> Option<Grant> {
-        let (_, key, validation) = &*self.0;
-        let mut lenient = validation.clone();
-        lenient.validate_exp = false;
-        jsonwebtoken::decode::<Claims>(token, key, &lenient).ok().map(|token| token.claims.grant)
+        self.read(token).map(|claims| claims.grant)
     }
 
     pub fn verify(&self, token: &str) -> Result<Grant, &'static str> {
-        let (_, key, validation) = &*self.0;
-        match jsonwebtoken::decode::<Claims>(token, key, validation) {
-            Ok(token) => Ok(token.claims.grant),
-            Err(error) if matches!(error.kind(), ErrorKind::ExpiredSignature) => {
-                Err("the token has expired; get a new one")
-            }
-            Err(_) => Err("the token is not one that this broker issued; check that it is whole"),
+        match self.read(token) {
+            Some(claims) if claims.exp >= Timestamp::now().0 / 1000 => Ok(claims.grant),
+            Some(_) => Err("the token has expired; get a new one"),
+            None => Err("the token is not one that this broker issued; check that it is whole"),
         }
+    }
+
+    fn read(&self, token: &str) -> Option<Claims> {
+        static SIGNATURE_ONLY: LazyLock<Validation> = LazyLock::new(|| {
+            let mut validation = Validation::new(Algorithm::HS256);
+            validation.validate_exp = false;
+            // Whoever takes a token matches on its `Grant`, which is the audience check.
+            validation.validate_aud = false;
+            validation
+        });
+        let (keys, now) = (self.keys(), Timestamp::now());
+        let decode = |key: &Key| jsonwebtoken::decode(token, &key.decoding, &SIGNATURE_ONLY).ok();
+        keys.iter().filter(|key| key.works_at(now)).find_map(decode).map(|token| token.claims)
+    }
+
+    fn keys(&self) -> RwLockReadGuard<'_, Vec<Key>> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner)
     }
 }

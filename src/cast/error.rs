@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::room::JoinRefusal;
+use super::room::{ClaimRefusal, JoinRefusal};
 use super::session::Ended;
 use crate::cluster::{NodeId, Unreachable};
 use crate::rate::Limited;
@@ -25,6 +25,12 @@ pub enum Error {
     Moved,
     #[error(transparent)]
     Refused(#[from] JoinRefusal),
+    #[error("no session has this code; check it against the TV")]
+    UnknownCode,
+    #[error(transparent)]
+    Claim(#[from] ClaimRefusal),
+    #[error("the host has hidden this room's code; ask them for it, or to add this TV")]
+    CodeHidden,
     #[error("the game has its limit of {0} sessions; delete one first")]
     TooManySessions(i64),
     #[error("the broker has its --max-sockets of {0} open")]

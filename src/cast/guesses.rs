@@ -12,6 +12,7 @@ use crate::cluster::{ALL, Cluster};
 use crate::http::Client;
 use crate::rate::{Limiter, Rate};
 use crate::store::as_json;
+use crate::supervise;
 
 const TOPIC: &str = "known-code";
 
@@ -36,7 +37,7 @@ impl GuessGuard {
         });
         if let Some(cluster) = &guard.cluster {
             let (mut known_codes, guard) = (cluster.bus.listen(ALL, TOPIC).await, guard.clone());
-            tokio::spawn(async move {
+            supervise::spawn("sharing wrong guesses", async move {
                 while let Some(json) = known_codes.next().await {
                     if let Ok((client, code)) = serde_json::from_slice(&json) {
                         guard.remember(client, code);

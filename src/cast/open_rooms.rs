@@ -1,6 +1,7 @@
 //! The rooms that are open on this node. It keeps them and the database in step.
 
 use std::collections::HashSet;
+use std::future::ready;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -18,11 +19,12 @@ use super::room::{Room, RoomSettings};
 use super::session::{EndReason, Phase, Session};
 use super::{contents, store};
 use crate::clock::Timestamp;
-use crate::cluster::{Cluster, NodeId};
+use crate::cluster::{Cluster, NodeId, Unreachable};
 use crate::ids::{PlayerId, SessionId};
 use crate::store::Db;
+use crate::supervise;
 
-const PARKED_AT_ONCE: usize = 8;
+const SAVED_AT_ONCE: usize = 8;
 const PARKING_TIMEOUT: Duration = Duration::from_secs(20);
 
 pub struct OpenRooms {
@@ -32,6 +34,8 @@ pub struct OpenRooms {
     settings: Arc<RoomSettings>,
     /// The process is stopping, and opens no more rooms.
     is_leaving: AtomicBool,
+    /// Other nodes may have taken its rooms, so it serves none until it knows.
+    is_fenced: AtomicBool,
     /// A room opens on first use, so a restart loads nothing.
     open: DashMap<SessionId, Arc<Session>>,
     /// Held while a room opens, changes or ends, so that it and the database see one order.
@@ -51,16 +55,18 @@ impl OpenRooms {
             db,
             settings: Arc::new(settings),
             is_leaving: AtomicBool::new(false),
+            is_fenced: AtomicBool::new(false),
             open: DashMap::new(),
             locks: std::array::from_fn(|_| Mutex::new(())),
         });
         let saver = rooms.clone();
-        tokio::spawn(async move {
-            while let Some(id) = unsaved.recv().await {
-                // A failure has been logged.
-                let _ = saver.save_places(id).await;
-            }
+        supervise::spawn("storing rooms", async move {
+            // A failure has been logged.
+            let save = async |id| drop(saver.save(id).await);
+            let asks = stream::poll_fn(|context| unsaved.poll_recv(context));
+            asks.for_each_concurrent(SAVED_AT_ONCE, save).await;
         });
+        supervise::spawn("fencing rooms", rooms.clone().close_while_cut_off());
         rooms
     }
 
@@ -83,6 +89,9 @@ impl OpenRooms {
 
     /// The session, live or ended. If it is live, its room is now open here, or the error says where it is.
     pub async fn get(&self, id: SessionId) -> Result<Arc<Session>> {
+        if self.is_fenced.load(Ordering::Relaxed) {
+            return Err(Unreachable::CutOff.into());
+        }
         if let Some(session) = self.cached(id) {
             return Ok(session);
         }
@@ -91,17 +100,22 @@ impl OpenRooms {
             return Ok(session);
         }
         let stored = self.peek(id).await?;
-        let is_live = matches!(stored.phase, Phase::Live(_));
-        if is_live {
-            self.claim(&stored).await?;
+        if let Phase::Ended(_) = stored.phase {
+            return Ok(Arc::new(stored));
         }
-        let session = Arc::new(Session { home: self.node(), ..stored });
-        if is_live {
-            let stored = contents::load_room(&self.db, id).await?;
-            let room = Room::open(session.clone(), stored, self.settings.clone(), Timestamp::now());
-            self.relay.open(id, room).await;
-            self.open.insert(id, session.clone());
-        }
+        let session = Arc::new(self.claim(stored).await?);
+        let stored = contents::load_room(&self.db, id).await?;
+        self.relay
+            .open(id, Room::open(session, stored, self.settings.clone(), Timestamp::now()))
+            .await;
+        // Seats may have lapsed while it was closed, and taken its lock with them.
+        let catching_up = self.relay.visit(id, |room, now, wire| {
+            room.handle_time(now, wire);
+            room.handle_amendment(room.members.session.clone(), now, wire);
+            room.members.session.clone()
+        });
+        let session = catching_up.await.ok_or(Error::Moved)?;
+        self.open.insert(id, session.clone());
         Ok(session)
     }
 
@@ -127,8 +141,10 @@ impl OpenRooms {
         id: SessionId,
         change: impl FnOnce(&mut Session) -> Result<()>,
     ) -> Result<Arc<Session>> {
-        let (_lock, current) = self.lock_live(id).await?;
-        let mut session = Session::clone(&current);
+        let (_lock, _) = self.lock_live(id).await?;
+        // The room may have mended its own rules since they were stored.
+        let current = self.relay.visit(id, |room, _, _| Session::clone(&room.members.session));
+        let mut session = current.await.ok_or(Error::Moved)?;
         change(&mut session)?;
         while !store::amend(&self.db, &session, session.join_code()?).await? {
             session.phase = Phase::Live(JoinCode::random());
@@ -136,7 +152,7 @@ impl OpenRooms {
         let session = Arc::new(session);
         self.open.insert(id, session.clone());
         let amended = session.clone();
-        self.relay.visit(id, |room, _, wire| room.handle_amendment(amended, wire)).await;
+        self.relay.visit(id, |room, now, wire| room.handle_amendment(amended, now, wire)).await;
         Ok(session)
     }
 
@@ -157,7 +173,7 @@ impl OpenRooms {
         let taking =
             self.visit(session, move |room, now, wire| room.admit(player, name, now, wire));
         let place = taking.await??;
-        if let Err(failure) = self.save_places(session.id).await {
+        if let Err(failure) = self.save(session.id).await {
             self.free_place(session, player, "removed").await?;
             return Err(failure);
         }
@@ -171,7 +187,7 @@ impl OpenRooms {
         reason: &'static str,
     ) -> Result<()> {
         self.visit(session, move |room, now, wire| room.remove(player, reason, now, wire)).await?;
-        self.save_places(session.id).await
+        self.save(session.id).await
     }
 
     /// Returns the session as it was.
@@ -199,80 +215,103 @@ impl OpenRooms {
         };
         let (_, session) =
             self.open.remove(&id).expect("a room and its entry change under one lock");
-        let (places, activity, saved) = (room.take_unsaved(), room.poll_activity(), room.save());
+        let (changes, activity, saved) = (room.take_changes(), room.poll_activity(), room.save());
         let parking = async {
-            contents::save_places(&self.db, &session, &places).await?;
+            contents::save(&self.db, &changes).await?;
             store::save_activity(&self.db, activity.map(|it| (id, it)).as_slice()).await?;
-            Ok(contents::park(&self.db, id, &saved, self.node(), successor).await?)
+            Ok(contents::park(&self.db, &session, &saved, successor).await?)
         };
         let outcome: Result<()> = parking.await;
         if outcome.is_err() && !self.is_leaving() {
-            room.mark_unsaved(places.into_iter().map(|(player, _)| player));
+            room.unsaved.restore(changes);
             self.relay.open(id, room).await;
             self.open.insert(id, session);
         }
         outcome
     }
 
-    pub async fn shut_down(&self) {
+    /// Returns how many rooms could not be stored. They open again as they would after a crash.
+    pub async fn shut_down(&self) -> usize {
         self.is_leaving.store(true, Ordering::Relaxed);
-        let parking = stream::iter(self.ids()).for_each_concurrent(PARKED_AT_ONCE, async |id| {
-            // A failure has been logged, and the room is then taken over as if this node had died.
-            let _ = self.park(id, None, |_, _| true).await;
-        });
-        let _ = tokio::time::timeout(PARKING_TIMEOUT, parking).await;
+        let ids = self.ids();
+        let park = async |id| self.park(id, None, |_, _| true).await;
+        let parking = stream::iter(ids.clone()).map(park).buffer_unordered(SAVED_AT_ONCE);
+        // A room that has moved is another node's to store.
+        let parked = parking.filter(|outcome| ready(matches!(outcome, Ok(()) | Err(Error::Moved))));
+        let parked = parked.take_until(tokio::time::sleep(PARKING_TIMEOUT)).count().await;
         self.relay.shut_down().await;
+        ids.len() - parked
     }
 
-    /// Closes the rooms that another node took or ended while this one was cut off.
+    /// Closes the rooms that were taken, ended or deleted without this process.
     pub async fn close_lost(&self) -> Result<()> {
-        let Some(node) = self.node() else {
+        let open: Vec<_> = self.open.iter().map(|it| (it.id, it.fence)).collect();
+        if open.is_empty() {
             return Ok(());
-        };
-        let open = self.ids();
-        let own: HashSet<_> = store::homed_at(&self.db, node).await?.into_iter().collect();
-        for id in open.into_iter().filter(|id| !own.contains(id)) {
+        }
+        let own: HashSet<_> = store::homed_at(&self.db, self.node()).await?.into_iter().collect();
+        for (id, _) in open.into_iter().filter(|room| !own.contains(room)) {
             let _lock = self.lock(id).await;
-            let session = self.peek(id).await?;
-            match session.phase {
-                Phase::Live(_) if session.home == Some(node) => continue,
-                Phase::Live(_) => drop(self.relay.take(id, |_, _| true).await),
-                Phase::Ended(reason) => self.relay.end(id, reason).await,
+            let Some(open) = self.cached(id) else {
+                continue;
+            };
+            match store::load(&self.db, id).await?.map(|it| (it.phase, it.fence)) {
+                Some((Phase::Live(_), fence)) if fence == open.fence => continue,
+                Some((Phase::Live(_), _)) => drop(self.relay.take(id, |_, _| true).await),
+                Some((Phase::Ended(reason), _)) => self.relay.end(id, reason).await,
+                None => self.relay.end(id, EndReason::Terminated).await,
             }
             self.open.remove(&id);
         }
         Ok(())
     }
 
+    /// A node that can reach neither PostgreSQL nor NATS stops serving before its rooms can be taken.
+    async fn close_while_cut_off(self: Arc<Self>) {
+        let Some(mut is_cut_off) = self.cluster.as_ref().map(|it| it.is_cut_off.clone()) else {
+            return;
+        };
+        while is_cut_off.wait_for(|it| *it).await.is_ok() {
+            self.is_fenced.store(true, Ordering::Relaxed);
+            self.relay.disconnect_all().await;
+            while is_cut_off.wait_for(|it| !it).await.is_ok() && self.close_lost().await.is_err() {
+                tokio::time::sleep(Duration::from_millis(250)).await;
+            }
+            self.is_fenced.store(false, Ordering::Relaxed);
+        }
+    }
+
     /// Makes this node the home of a live session, or says where its home is.
-    async fn claim(&self, session: &Session) -> Result<()> {
+    async fn claim(&self, session: Session) -> Result<Session> {
         if self.is_leaving() {
             return Err(Error::Moved);
         }
         let Some(cluster) = self.cluster.as_ref().filter(|it| session.home != Some(it.id)) else {
-            return Ok(());
+            return Ok(session);
         };
         if let Some(node) = session.home
-            && !cluster.peers.is_gone(node).await?
+            && !cluster.is_gone(node).await?
         {
             return Err(Error::Elsewhere(node));
         }
-        store::claim(&self.db, session, cluster.id).await?.then_some(()).ok_or(Error::Moved)
+        store::claim(&self.db, &session, cluster.id).await?.then_some(()).ok_or(Error::Moved)?;
+        Ok(Session { home: Some(cluster.id), fence: session.fence + 1, ..session })
     }
 
-    /// Stores the changes to a room's seats and audience. After a failure, the room asks again.
-    async fn save_places(&self, id: SessionId) -> Result<()> {
+    /// Stores what a room has changed. After a failure, the room asks again.
+    async fn save(&self, id: SessionId) -> Result<()> {
         let _lock = self.lock(id).await;
-        let places = self.relay.visit(id, |room, _, _| room.take_unsaved()).await;
-        let Some((places, session)) = places.zip(self.cached(id)) else {
+        let Some(changes) = self.relay.visit(id, |room, _, _| room.take_changes()).await else {
             return Ok(());
         };
-        let saving = contents::save_places(&self.db, &session, &places).await;
-        if saving.is_err() {
-            let players = places.into_iter().map(|(player, _)| player);
-            self.relay.visit(id, |room, _, _| room.mark_unsaved(players)).await;
+        self.open.insert(id, changes.session.clone());
+        let outcome = contents::save(&self.db, &changes).await;
+        if outcome.is_err() {
+            self.relay.visit(id, |room, _, _| room.unsaved.restore(changes)).await;
+        } else if changes.drops_pushed_state {
+            self.relay.visit(id, |room, _, wire| room.handle_pushed_state_dropped(wire)).await;
         }
-        saving
+        outcome
     }
 
     fn cached(&self, id: SessionId) -> Option<Arc<Session>> {

@@ -1,5 +1,6 @@
 //! A player's place in a room, as it is stored. It outlasts the player's sockets.
 
+use crate::clock::Timestamp;
 use crate::ids::PlayerId;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +25,18 @@ pub struct Seat {
     #[sqlx(try_from = "i64")]
     pub slot: u16,
     pub arrival: i64,
+    /// The last sign of life. `None` while the player is connected.
+    pub seen_at: Option<Timestamp>,
+}
+
+impl Seat {
+    pub fn default_name(slot: u16) -> String {
+        format!("Player {}", slot + 1)
+    }
+}
+
+impl Guest {
+    pub const DEFAULT_NAME: &str = "Guest";
 }
 
 /// All of a room's places, oldest first.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 /// Counting a small frame as this much bounds the bookkeeping too.
-const LEAST_COST: usize = 128;
+pub const LEAST_COST: usize = 128;
 
 /// Names a series of readings, in which each one replaces the last.
 pub type Series = String;
@@ -68,6 +68,10 @@ impl<T> Queue<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = (&T, Option<&Series>)> {
         self.entries.values().map(|entry| (&entry.item, entry.series.as_ref()))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 
     pub fn is_nearly_full(&self) -> bool {

@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 use super::join_code::JoinCode;
 use super::room::Rules;
 use super::run::{RunOptions, RunSpec};
+use crate::auth::Grant;
 use crate::clock::Timestamp;
 use crate::cluster::NodeId;
 use crate::games::Tenant;
@@ -28,6 +29,8 @@ pub struct Session {
     pub activity: Activity,
     /// In a cluster, the node that had its room when this was read.
     pub home: Option<NodeId>,
+    /// Rises at each change of home. A write for the room names it, so a former home's fails.
+    pub fence: i64,
 }
 
 pub struct NewSession {
@@ -52,6 +55,10 @@ impl Session {
             Some(chosen) if seats.clone().any(|id| id == chosen) => Some(chosen),
             _ => seats.next().filter(|_| self.options.first_player_hosts),
         }
+    }
+
+    pub fn screen_grant(&self) -> Grant {
+        Grant::Screen { session: self.id, epoch: self.rules.screen_epoch }
     }
 
     pub fn socket_path(&self) -> String {

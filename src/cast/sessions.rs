@@ -1,6 +1,7 @@
 //! Creating and ending sessions, and the ways into them.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -10,9 +11,9 @@ use super::error::{Error, Result};
 use super::guesses::GuessGuard;
 use super::join_code::JoinCode;
 use super::open_rooms::OpenRooms;
-use super::pairing::Pairings;
+use super::pairing::{Pairings, Shown};
 use super::relay::Relay;
-use super::room::{JoinRefusal, RoomSettings, WRONG_PASSWORDS};
+use super::room::{JoinRefusal, PHONES_A_TURN, RoomSettings, WRONG_PASSWORDS};
 use super::run::RunSpec;
 use super::session::{Activity, EndReason, NewSession, Phase, Session};
 use super::{homes, store};
@@ -25,9 +26,18 @@ use crate::games::{Game, Tenant};
 use crate::http::{BaseUrl, Client};
 use crate::ids::SessionId;
 use crate::notifier::Notifier;
-use crate::rate::Limiter;
+use crate::rate::{Limiter, Rate};
 use crate::store::{Db, RETENTION};
 use crate::stream::{self, Casts, Placed};
+
+/// For one address at one session.
+const SEAT_CLAIMS: Rate = Rate::new(Duration::from_secs(3), 20);
+
+/// What a code that someone typed turns out to be.
+pub(super) enum TypedCode {
+    Join(Arc<Session>),
+    Pairing,
+}
 
 pub struct Sessions {
     pub pairings: Pairings,
@@ -37,6 +47,7 @@ pub struct Sessions {
     pub(super) cloud: Cloud,
     pub(super) settings: Arc<Settings>,
     pub(super) signer: Signer,
+    pub(super) seat_claims: Limiter<(Client, SessionId)>,
     password_guesses: Limiter<(Client, SessionId)>,
 }
 
@@ -50,10 +61,16 @@ impl Sessions {
         notifier: Arc<Notifier>,
         cluster: Option<Arc<Cluster>>,
     ) -> std::io::Result<Arc<Self>> {
-        let relay = Relay::start(&settings, &signer, &cluster).await?;
-        let Settings { seat_grace, session_idle, inputs_per_second, .. } = *settings;
-        let room_settings =
-            RoomSettings { seat_grace, session_idle, inputs_per_second, ice_servers };
+        let relay = Relay::start(&settings, &db, &signer, &cluster).await?;
+        let room_settings = RoomSettings {
+            seat_grace: settings.seat_grace,
+            session_idle: settings.session_idle,
+            socket_timeout: settings.socket_timeout,
+            inputs_per_second: settings.inputs_per_second,
+            phones_a_turn: PHONES_A_TURN,
+            ice_servers,
+            reachable_since: cluster.is_none().then(Timestamp::now),
+        };
         let rooms = OpenRooms::start(db.clone(), relay, room_settings, cluster.clone());
         homes::answer_other_nodes(rooms.clone(), settings.cluster.node_url.is_some()).await;
         Ok(Arc::new(Self {
@@ -61,6 +78,7 @@ impl Sessions {
             db,
             rooms,
             guesses: GuessGuard::start(cluster).await,
+            seat_claims: Limiter::new(SEAT_CLAIMS),
             password_guesses: Limiter::new(WRONG_PASSWORDS),
             cloud,
             settings,
@@ -83,6 +101,7 @@ impl Sessions {
             activity: Activity { last_at: now, first_screen_at: None },
             // Its socketUrl names this node.
             home: self.rooms.node().filter(|_| self.settings.cluster.node_url.is_some()),
+            fence: 0,
         };
         let limit = game.max_sessions(session.tenant.environment);
         if !store::insert(&self.db, &mut session, limit).await? {
@@ -105,14 +124,63 @@ impl Sessions {
         Ok(())
     }
 
-    /// Whether someone who knows the code may join, having typed this password.
-    pub(super) fn check_rules(
+    /// Shuts out every TV that has the session's link, and returns the session with its new one.
+    pub(super) async fn revoke_screens(&self, id: SessionId) -> Result<Arc<Session>> {
+        self.pairings.forget_session(id).await?;
+        let revoking = self.rooms.amend(id, |session| {
+            session.rules.screen_epoch = session.rules.screen_epoch.wrapping_add(1);
+            Ok(())
+        });
+        let session = revoking.await?;
+        self.cloud.end(&session).await;
+        Ok(session)
+    }
+
+    /// The live session that has this code, if the client may learn that.
+    pub(super) async fn find_by_code(&self, typed: &str, client: Client) -> Result<Arc<Session>> {
+        match self.look_up_code(typed, client).await? {
+            TypedCode::Join(session) => Ok(session),
+            TypedCode::Pairing => Err(Error::UnknownCode),
+        }
+    }
+
+    pub(super) async fn look_up_code(&self, typed: &str, client: Client) -> Result<TypedCode> {
+        let code = JoinCode::parse(typed);
+        let found = match &code {
+            Some(code) => self.owner_of(code).await?,
+            None => None,
+        };
+        self.guesses
+            .judge(client, code.as_ref(), found.is_some())
+            .map_err(|wait| Error::TooManyGuesses { what: "codes came from this address", wait })?;
+        Ok(match found.ok_or(Error::UnknownCode)? {
+            Shown::ForSession(id) => TypedCode::Join(self.rooms.get(id).await?),
+            Shown::Waiting => TypedCode::Pairing,
+        })
+    }
+
+    async fn owner_of(&self, code: &JoinCode) -> Result<Option<Shown>> {
+        if let Some(id) = store::find_by_code(&self.db, code).await? {
+            return Ok(Some(Shown::ForSession(id)));
+        }
+        let shown = self.pairings.find(code).await?;
+        let Some(Shown::ForSession(id)) = shown else {
+            return Ok(shown);
+        };
+        // A pairing code stands in for the join code only while that is no secret.
+        let is_open =
+            |it: Session| it.join_code().is_ok() && !it.rules.code_hidden && !it.rules.needs_code;
+        let is_open = store::load(&self.db, id).await?.is_some_and(is_open);
+        Ok(is_open.then_some(Shown::ForSession(id)))
+    }
+
+    /// Whether someone who knows the code has typed the password, if there is one.
+    pub(super) fn check_password(
         &self,
         session: &Session,
         client: Client,
         typed: Option<&str>,
     ) -> Result<()> {
-        session.rules.check_unlocked()?;
         let Some(password) = &session.rules.password else {
             return Ok(());
         };
@@ -132,8 +200,14 @@ impl Sessions {
     pub(super) async fn stream(&self, session: &Session) -> Result<Placed> {
         session.join_code()?;
         let game = Game::load(&self.db, &session.tenant.game_id).await?;
-        let token = self.token(session, Grant::Screen { session: session.id });
-        self.cloud.stream(&game, session, token).await
+        let token = self.token(session, session.screen_grant());
+        let placed = self.cloud.stream(&game, session, token).await?;
+        // Whoever ended the session meanwhile found no stream to end.
+        if let Err(ended) = self.rooms.peek(session.id).await?.join_code() {
+            self.cloud.end(session).await;
+            return Err(ended.into());
+        }
+        Ok(placed)
     }
 
     /// A token outlasts its session, so that its holder learns why the session ended.
@@ -154,8 +228,15 @@ impl Sessions {
         }
     }
 
-    pub async fn shut_down(&self) {
-        self.rooms.shut_down().await;
+    /// Deletes the sessions that ended long ago, and the pairings whose TVs have gone.
+    pub async fn purge(&self) -> sqlx::Result<()> {
+        self.pairings.purge().await?;
+        store::purge(&self.db, Timestamp::now() - RETENTION).await
+    }
+
+    /// Returns how many rooms could not be stored.
+    pub async fn shut_down(&self) -> usize {
+        self.rooms.shut_down().await
     }
 }
 

@@ -14,7 +14,7 @@ use super::room::Rules;
 use super::run::RunSpec;
 use super::session::{Activity, EndReason, Options, Phase, Session};
 use crate::clock::Timestamp;
-use crate::cluster::NodeId;
+use crate::cluster::{NodeId, lease};
 use crate::games::Tenant;
 use crate::ids::SessionId;
 use crate::store::{Db, DbRow, Transaction, as_json, decoded};
@@ -41,6 +41,7 @@ impl FromRow<'_, DbRow> for Session {
                 first_screen_at: row.try_get("first_screen_at")?,
             },
             home: row.try_get("node")?,
+            fence: row.try_get("fence")?,
         })
     }
 }
@@ -104,9 +105,9 @@ pub async fn amend(db: &Db, session: &Session, code: &JoinCode) -> Result<bool> 
 /// Fails if the session has ended or has a new home, as when this node was cut off from the others.
 pub async fn begin_at_home(db: &Db, session: &Session) -> Result<Transaction> {
     let mut transaction = db.begin().await?;
-    let lock = "UPDATE cast_sessions SET id = id WHERE id = $1 AND ended_at IS NULL AND (node = $2 OR $2 IS NULL)";
+    let lock = "UPDATE cast_sessions SET id = id WHERE id = $1 AND ended_at IS NULL AND fence = $2";
     let locked =
-        sqlx::query(lock).bind(session.id).bind(session.home).execute(&mut *transaction).await?;
+        sqlx::query(lock).bind(session.id).bind(session.fence).execute(&mut *transaction).await?;
     (locked.rows_affected() == 1).then_some(transaction).ok_or(Error::Moved)
 }
 
@@ -133,24 +134,22 @@ pub async fn newest_live(db: &Db, tenant: &Tenant) -> sqlx::Result<Option<Sessio
 
 #[derive(Serialize, FromRow, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct LiveSession {
-    session_id: SessionId,
+pub struct Listed {
+    pub session_id: SessionId,
     status: String,
     created_at: Timestamp,
     last_activity_at: Timestamp,
-    players: i64,
+    seats: i64,
+    #[serde(skip)]
+    pub node: Option<NodeId>,
 }
 
 /// How many there are, and the newest of them.
-pub async fn list_live(
-    db: &Db,
-    tenant: &Tenant,
-    most: i64,
-) -> sqlx::Result<(i64, Vec<LiveSession>)> {
+pub async fn list_live(db: &Db, tenant: &Tenant, most: i64) -> sqlx::Result<(i64, Vec<Listed>)> {
     let select = sqlx::query_as(
-        "SELECT id AS session_id, created_at, last_activity_at,
+        "SELECT id AS session_id, created_at, last_activity_at, node,
                 CASE WHEN first_screen_at IS NULL THEN 'created' ELSE 'active' END AS status,
-                (SELECT COUNT(*) FROM seats WHERE seats.session_id = id) AS players
+                (SELECT COUNT(*) FROM seats WHERE seats.session_id = id) AS seats
          FROM cast_sessions WHERE game_id = $1 AND environment = $2 AND ended_at IS NULL
          ORDER BY created_at DESC LIMIT $3",
     );
@@ -222,20 +221,28 @@ pub async fn due_to_end(
     .await
 }
 
-/// False if the session has changed hands, or ended, since it was read.
+/// False if the session has changed hands or ended since it was read, or its home has a lease again.
 pub async fn claim(db: &Db, session: &Session, node: NodeId) -> sqlx::Result<bool> {
-    let update = "UPDATE cast_sessions SET node = $3
-                  WHERE id = $1 AND node IS NOT DISTINCT FROM $2 AND ended_at IS NULL";
-    let update = sqlx::query(update).bind(session.id).bind(session.home).bind(node);
-    Ok(update.execute(db).await?.rows_affected() == 1)
+    let mut transaction = db.begin().await?;
+    if let Some(home) = session.home
+        && lease::pin(&mut transaction, home).await?
+    {
+        return Ok(false);
+    }
+    let update = "UPDATE cast_sessions SET node = $3, fence = fence + 1
+                  WHERE id = $1 AND fence = $2 AND ended_at IS NULL";
+    let update = sqlx::query(update).bind(session.id).bind(session.fence).bind(node);
+    let is_claimed = update.execute(&mut *transaction).await?.rows_affected() == 1;
+    transaction.commit().await.map(|()| is_claimed)
 }
 
-pub async fn homed_at(db: &Db, node: NodeId) -> sqlx::Result<Vec<SessionId>> {
-    let select = "SELECT id FROM cast_sessions WHERE node = $1 AND ended_at IS NULL";
-    sqlx::query_scalar(select).bind(node).fetch_all(db).await
+/// Each with its fence. A broker that is no node is the home of all.
+pub async fn homed_at(db: &Db, node: Option<NodeId>) -> sqlx::Result<Vec<(SessionId, i64)>> {
+    let select =
+        "SELECT id, fence FROM cast_sessions WHERE ended_at IS NULL AND (node = $1 OR $1 IS NULL)";
+    sqlx::query_as(select).bind(node).fetch_all(db).await
 }
 
 pub async fn purge(db: &Db, ended_before: Timestamp) -> sqlx::Result<()> {
-    let delete = "DELETE FROM cast_sessions WHERE ended_at < $1";
-    sqlx::query(delete).bind(ended_before).execute(db).await.map(drop)
+    db.purge("cast_sessions", "ended_at < $1", ended_before).await
 }

@@ -9,11 +9,11 @@ use super::store;
 use crate::clock::Timestamp;
 use crate::cluster::{Cluster, NodeId};
 use crate::config::Settings;
-use crate::store::RETENTION;
 
 pub async fn sweep_forever(sessions: Arc<Sessions>) {
-    let Settings { session_idle, session_lifetime, seat_grace, .. } = *sessions.settings;
-    let shortest = session_idle.min(session_lifetime).min(seat_grace);
+    let Settings { session_idle, session_lifetime, seat_grace, socket_timeout, .. } =
+        *sessions.settings;
+    let shortest = session_idle.min(session_lifetime).min(seat_grace).min(socket_timeout);
     loop {
         tokio::time::sleep((shortest / 4).min(Duration::from_secs(5))).await;
         // A failure has been logged, and the next sweep tries again.
@@ -33,16 +33,13 @@ async fn sweep(sessions: &Sessions) -> Result<()> {
             sessions.end(id, reason).await?;
         }
     }
-    sessions.pairings.purge().await?;
-    Ok(store::purge(db, now - RETENTION).await?)
+    Ok(())
 }
 
 /// Only a room's home knows whether it is idle.
 async fn may_end(cluster: Option<&Cluster>, home: Option<NodeId>) -> bool {
     match cluster.zip(home) {
-        Some((cluster, home)) => {
-            home == cluster.id || cluster.peers.is_gone(home).await == Ok(true)
-        }
+        Some((cluster, home)) => home == cluster.id || cluster.is_gone(home).await == Ok(true),
         None => true,
     }
 }

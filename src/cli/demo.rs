@@ -8,7 +8,7 @@ use rust_embed::RustEmbed;
 use super::party::{self, Party};
 use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::Settings;
-use crate::games::{Game, Origin};
+use crate::games::{Game, Origin, Tenant};
 use crate::http::{BaseUrl, assets};
 use crate::server::Server;
 
@@ -35,7 +35,7 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
             rendering: Rendering::Local,
         },
     };
-    let party = Party::new(&server, "castbroker-demo", options).await?;
+    let party = Party::new(&server, Tenant::DEMO, options).await?;
     party::print_invitation(&home.page("/demo"), &party.links(&home).await?);
     println!("Or steer a scene that is rendered here and streamed to you.\n");
     println!("  Scene: {}\n", home.page("/demo/scene"));

@@ -12,7 +12,8 @@ use super::folder;
 use super::party::{self, Party};
 use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::Settings;
-use crate::dev::{Proxy, lanes};
+use crate::dev::{Proxy, history, lanes};
+use crate::games::Tenant;
 use crate::http::{self, BaseUrl, Site, assets};
 use crate::server::Server;
 
@@ -27,7 +28,7 @@ pub struct Command {
     #[arg(long, value_name = "PATH")]
     controller: Option<String>,
 
-    /// The port on which other devices get the game [default: the one after the broker's]
+    /// The port on which other devices get the game [default: one for each game, from the one after the broker's]
     #[arg(long, value_name = "PORT")]
     game_port: Option<u16>,
 
@@ -51,7 +52,8 @@ impl Command {
 
         let server = Server::start(self.settings).await?;
         let home = party::home_url(&server);
-        let listener = bind_beside(server.address, self.game_port)?;
+        let visit = history::record(&server.settings.storage.data_dir, &self.game)?;
+        let listener = bind_beside(server.address, self.game_port, visit.number)?;
         let at_home = format!("http://{}:{}", home.host(), listener.local_addr()?.port());
         let site = Site::at(at_home.parse::<BaseUrl>().map_err(|cause| anyhow!(cause))?);
         tokio::spawn(http::serve(listener, site, proxy.routes(), CancellationToken::new()));
@@ -71,14 +73,19 @@ impl Command {
                 rendering: Rendering::Local,
             },
         };
-        let party = Party::new(&server, "castbroker-dev", options).await?;
+        let party = Party::new(&server, Tenant::DEV, options).await?;
+        if visit.follows_another_game {
+            party.end().await?;
+        }
         party::print_invitation(&home.page("/dev/tv"), &party.links(&home).await?);
         println!("Or see the TV and several phones side by side.\n");
         println!("  Simulator: {}\n", home.page("/dev"));
         let phones = controller.as_ref().map_or("the built-in controller", Url::path);
         println!("The TV shows {}, and phones get {phones}.\n", self.game);
 
-        let own = party::routes(party, "/dev/tv").route("/dev", assets::page("dev.html"));
+        let own = party::routes(party.clone(), "/dev/tv")
+            .merge(party::restart_route(party))
+            .route("/dev", assets::page("dev.html"));
         let local = server.local_url();
         super::serving::serve(server, |routes| lanes::add(routes.merge(own), local)).await
     }
@@ -99,10 +106,10 @@ async fn usual_controller(proxy: &Proxy, game: &Url) -> anyhow::Result<Option<Ur
 }
 
 /// The same port at each start if it is free, so that the session outlasts a restart.
-fn bind_beside(broker: SocketAddr, port: Option<u16>) -> anyhow::Result<TcpListener> {
+fn bind_beside(broker: SocketAddr, port: Option<u16>, game: u16) -> anyhow::Result<TcpListener> {
     let bind = |port| http::bind(SocketAddr::new(broker.ip(), port), "--game-port");
     match port {
         Some(port) => bind(port),
-        None => bind(broker.port().wrapping_add(1)).or_else(|_| bind(0)),
+        None => bind(broker.port().wrapping_add(1 + game)).or_else(|_| bind(0)),
     }
 }

@@ -27,6 +27,8 @@ const MORE: &[&str] = &[
     "games edit --game quiz --add-origin http://localhost:5173",
     "games approve --game quiz",
     "games reject --game quiz --note 'It does not load'",
+    "games delete --game quiz --yes",
+    "secret rotate --grace 1h",
     "cast",
     "doctor",
     "completions bash",

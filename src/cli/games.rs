@@ -7,8 +7,8 @@ use super::table::print_table;
 use crate::config::Storage;
 use crate::games::{Environment, Game, Limits, Listing, Origin, Review};
 use crate::store::{self, Db};
-use crate::stream;
 use crate::validate::check_text;
+use crate::{portal, stream};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -42,6 +42,17 @@ pub enum Command {
     Approve(Verdict),
     /// Sends a game back to its developer. Its keys go on working until they are revoked
     Reject(Verdict),
+    /// Deletes a game with its keys, sessions, streams, links, webhooks and figures
+    Delete {
+        /// The game's id
+        #[arg(long, value_name = "ID")]
+        game: String,
+        /// Confirms it. It cannot be undone
+        #[arg(long)]
+        yes: bool,
+        #[command(flatten)]
+        storage: Storage,
+    },
 }
 
 #[derive(Args)]
@@ -52,6 +63,9 @@ pub struct Verdict {
     /// What to tell the developer
     #[arg(long, value_name = "TEXT")]
     note: Option<String>,
+    /// The revision that you looked at. If the game has changed since, nothing is done
+    #[arg(long, value_name = "N")]
+    revision: Option<i64>,
     #[command(flatten)]
     storage: Storage,
 }
@@ -59,7 +73,7 @@ pub struct Verdict {
 impl Verdict {
     async fn pass(self, review: Review) -> anyhow::Result<()> {
         let db = store::open_existing(&self.storage).await?;
-        Listing::advance(&db, &self.game, review, self.note.as_deref()).await?;
+        Listing::advance(&db, &self.game, review, self.note.as_deref(), self.revision).await?;
         print_games(&db, &[self.game]).await
     }
 }
@@ -92,6 +106,14 @@ impl Command {
             }
             Self::Approve(verdict) => verdict.pass(Review::Approved).await,
             Self::Reject(verdict) => verdict.pass(Review::Rejected).await,
+            Self::Delete { game: id, yes, storage } => {
+                let db = store::open_existing(&storage).await?;
+                let game = load(&db, &id).await?;
+                ensure!(yes, "deleting {id} cannot be undone; pass --yes to go on");
+                game.delete(&db).await?;
+                println!("Deleted {id}.");
+                Ok(())
+            }
             Self::Edit {
                 game: id,
                 add_origin,
@@ -102,9 +124,7 @@ impl Command {
                 storage,
             } => {
                 let db = store::open_existing(&storage).await?;
-                let exists = Game::ids(&db).await?.contains(&id);
-                ensure!(exists, "there is no game {id:?}; `castbroker keys create` makes one");
-                let game = Game::load(&db, &id).await?;
+                let game = load(&db, &id).await?;
                 for origin in &remove_origin {
                     ensure!(game.origins.contains(origin), "{origin} is not an origin of {id}");
                 }
@@ -113,7 +133,7 @@ impl Command {
                 }
                 if let Some(name) = name {
                     check_text("--name", &name, Game::MAX_NAME_BYTES)?;
-                    Game::rename(&db, &id, &name).await?;
+                    portal::rename(&db, &game, &name).await?;
                 }
                 if let Some(is_allowed) = user_streams {
                     game.set_user_streams(&db, is_allowed).await?;
@@ -124,6 +144,12 @@ impl Command {
             }
         }
     }
+}
+
+async fn load(db: &Db, id: &str) -> anyhow::Result<Game> {
+    let exists = Game::ids(db).await?.iter().any(|it| it == id);
+    ensure!(exists, "there is no game {id:?}; `castbroker games list` names them");
+    Ok(Game::load(db, id).await?)
 }
 
 async fn print_games(db: &Db, ids: &[String]) -> anyhow::Result<()> {

@@ -12,6 +12,7 @@ mod keys;
 mod party;
 mod play;
 mod renderer;
+mod secret;
 mod serving;
 mod table;
 
@@ -49,6 +50,9 @@ enum Command {
     /// Lists games, edits their origins and limits, and reviews them
     #[command(subcommand)]
     Games(games::Command),
+    /// Rotates the secret that signs tokens
+    #[command(subcommand)]
+    Secret(secret::Command),
     /// Finds Google Cast devices, and puts a session on one
     Cast(cast::Command),
     /// Checks that this machine can render and stream pages
@@ -98,6 +102,7 @@ pub async fn run() -> anyhow::Result<()> {
             );
             Ok(std::io::stdout().write_all(&script)?)
         }
+        Command::Secret(command) => command.run().await,
         Command::Keys(command) => command.run().await,
         Command::Games(command) => command.run().await,
     }

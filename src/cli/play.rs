@@ -8,6 +8,7 @@ use super::folder;
 use super::party::{self, Party};
 use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::{self, Settings};
+use crate::games::Tenant;
 use crate::input::Controls;
 use crate::renderer::machine;
 use crate::server::Server;
@@ -89,7 +90,7 @@ impl Command {
                 rendering: Rendering::Cloud { render_options, controls: Some(controls.clone()) },
             },
         };
-        let party = Party::new(&server, "castbroker-play", options).await?;
+        let party = Party::new(&server, Tenant::PLAY, options).await?;
         let home = party::home_url(&server);
         party::print_invitation(&home.page("/play"), &party.links(&home).await?);
         println!("{controls}Further players get these keys again, in turn.\n");

@@ -7,8 +7,7 @@ use tokio_util::sync::CancellationToken;
 use crate::server::Server;
 
 pub async fn serve(server: Server, extend: impl FnOnce(Router) -> Router) -> anyhow::Result<()> {
-    server.run(extend, stop_signal()?).await;
-    Ok(())
+    server.run(extend, stop_signal()?).await
 }
 
 /// Cancelled by Ctrl-C or SIGTERM.

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::link::Link;
 use super::node::NodeId;
 use crate::store::as_json;
+use crate::supervise;
 
 const ASK_TIMEOUT: Duration = Duration::from_secs(8);
 /// Asks to this are taken by any one node, and no worker.
@@ -27,6 +28,8 @@ pub enum Unreachable {
     NatsIsDown,
     #[error("the node that has this session does not answer; try again shortly")]
     NoAnswer,
+    #[error("this node has lost both PostgreSQL and NATS; try again shortly")]
+    CutOff,
     #[error("a node has its limit of {0} requests to other nodes under way")]
     TooManyPipes(usize),
     #[error("another machine's message cannot be read; run one version on all of them")]
@@ -92,7 +95,7 @@ impl Bus {
     {
         let (mut asks, nats) =
             (self.link.subscribe(self.subject(to, topic), true).await, self.link.nats.clone());
-        tokio::spawn(async move {
+        supervise::spawn("answering other nodes", async move {
             while let Some(ask) = asks.next().await {
                 let (answering, nats) = (read(&ask.payload).map(&answer), nats.clone());
                 tokio::spawn(async move {

@@ -9,6 +9,7 @@ use percent_encoding::percent_decode_str;
 use tokio::sync::watch;
 
 use crate::config::Secret;
+use crate::supervise;
 
 /// A worker has no database, so it asks any node here which installation it is joining.
 const INTRODUCTIONS: &str = "castbroker.installation";
@@ -69,7 +70,7 @@ impl Link {
     pub async fn introduce(&self, installation: String) {
         let (mut asks, nats) =
             (self.subscribe(INTRODUCTIONS.into(), true).await, self.nats.clone());
-        tokio::spawn(async move {
+        supervise::spawn("introducing workers", async move {
             while let Some(ask) = asks.next().await {
                 if let Some(asker) = ask.reply {
                     let _ = nats.publish(asker, installation.clone().into()).await;

@@ -6,17 +6,22 @@ use std::time::{Duration, Instant};
 use dashmap::DashMap;
 use futures_util::StreamExt;
 use serde::{Deserialize, Serialize};
-use tokio::sync::{Notify, broadcast};
+use tokio::sync::{Notify, broadcast, watch};
 
 use super::bus::{ALL, Bus, Unreachable};
 use super::node::NodeId;
 use crate::store::as_json;
+use crate::supervise;
 
 const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(500);
 const SUSPECT_AFTER: Duration = Duration::from_millis(1200);
 const PROBE_TIMEOUT: Duration = Duration::from_secs(4);
 /// After NATS comes back, the others get this long to come back too before they count as gone.
 const SETTLING: Duration = Duration::from_secs(2);
+/// A machine that has not heard its own heartbeat for this long takes it that nobody has.
+const ECHO_TIMEOUT: Duration = Duration::from_secs(2);
+/// With [`SUSPECT_AFTER`], this is longer than [`ECHO_TIMEOUT`].
+const TIME_TO_NOTICE: Duration = Duration::from_millis(1500);
 const VERDICT_KEPT: Duration = Duration::from_secs(10);
 
 /// What a machine can take on.
@@ -52,6 +57,11 @@ pub struct Peers {
     bus: Arc<Bus>,
     heard: DashMap<NodeId, (Instant, Heartbeat)>,
     gone: DashMap<NodeId, Instant>,
+    /// When each of those that fell silent of late was given up.
+    left: DashMap<NodeId, Instant>,
+    echoed_at: watch::Sender<Instant>,
+    /// A node that is cut off keeps silent, so that the others take its rooms.
+    is_cut_off: watch::Sender<bool>,
     losses: broadcast::Sender<Loss>,
     newcomer: Notify,
 }
@@ -66,9 +76,10 @@ impl Losses {
 
 impl Peers {
     pub(super) async fn start(bus: Arc<Bus>) -> Arc<Self> {
-        let (heard, gone, newcomer) = Default::default();
+        let (heard, gone, left, newcomer, is_cut_off) = Default::default();
+        let (echoed_at, losses) = (watch::Sender::new(Instant::now()), broadcast::Sender::new(64));
         let peers =
-            Arc::new(Self { bus, heard, gone, newcomer, losses: broadcast::Sender::new(64) });
+            Arc::new(Self { bus, heard, gone, left, echoed_at, is_cut_off, newcomer, losses });
         peers.watch().await;
         peers
     }
@@ -80,6 +91,9 @@ impl Peers {
     ) {
         let peers = self.clone();
         let beat = async move || {
+            if *peers.is_cut_off.borrow() {
+                return;
+            }
             let heartbeat = Heartbeat {
                 from: peers.bus.id,
                 epoch: peers.bus.link.state.borrow().epoch,
@@ -90,7 +104,7 @@ impl Peers {
         beat().await;
         self.flush().await;
         let (peers, mut state) = (self.clone(), self.bus.link.state.clone());
-        tokio::spawn(async move {
+        supervise::spawn("sending heartbeats", async move {
             loop {
                 tokio::select! {
                     () = tokio::time::sleep(HEARTBEAT_INTERVAL) => {}
@@ -120,8 +134,36 @@ impl Peers {
         Losses(self.losses.subscribe())
     }
 
-    /// Whether what the node had may be taken from it. Fails if this machine is in no position to say.
-    pub async fn is_gone(&self, node: NodeId) -> Result<bool, Unreachable> {
+    pub(super) fn hears_itself(&self) -> bool {
+        self.bus.is_connected() && self.echoed_at.borrow().elapsed() < ECHO_TIMEOUT
+    }
+
+    pub(super) fn is_cut_off(&self) -> watch::Receiver<bool> {
+        self.is_cut_off.subscribe()
+    }
+
+    pub(super) fn set_cut_off(&self, is_cut_off: bool) {
+        match (
+            self.is_cut_off.send_if_modified(|it| std::mem::replace(it, is_cut_off) != is_cut_off),
+            is_cut_off,
+        ) {
+            (true, true) => {
+                tracing::warn!("this node has lost PostgreSQL and NATS, and lets its rooms go")
+            }
+            (true, false) => tracing::info!("this node has its lease again"),
+            (false, _) => {}
+        }
+    }
+
+    /// Waits until a node that has fallen silent, if it lives, must know that it is not heard.
+    pub(super) async fn let_it_notice(&self, node: NodeId) {
+        if let Some(left_at) = self.left.get(&node).map(|at| *at) {
+            tokio::time::sleep_until((left_at + TIME_TO_NOTICE).into()).await;
+        }
+    }
+
+    /// Fails if this machine is in no position to say.
+    pub(super) async fn is_silent(&self, node: NodeId) -> Result<bool, Unreachable> {
         if node == self.bus.id || self.is_heard(node) {
             return Ok(false);
         }
@@ -144,21 +186,26 @@ impl Peers {
     /// Forgets a node that did not answer, unless it answers now.
     pub async fn suspect(&self, node: NodeId) {
         if self.probe(node).await.is_err() && self.heard.remove(&node).is_some() {
+            self.left.insert(node, Instant::now());
             tracing::info!("{node} has left the cluster");
             let _ = self.losses.send(Loss::Of(node));
         }
     }
 
     async fn probe(&self, node: NodeId) -> Result<(), Unreachable> {
-        self.bus.request(node, "alive", "null".into(), PROBE_TIMEOUT).await.map(drop)
+        let answer = self.bus.request(node, "alive", "null".into(), PROBE_TIMEOUT).await?;
+        if answer == "false" { Err(Unreachable::NoAnswer) } else { Ok(()) }
     }
 
     async fn watch(self: &Arc<Self>) {
-        self.bus.answer(self.bus.id, "alive", async |()| ()).await;
+        let is_cut_off = self.is_cut_off();
+        self.bus
+            .answer(self.bus.id, "alive", move |()| std::future::ready(!*is_cut_off.borrow()))
+            .await;
         let mut heartbeats = self.bus.listen(ALL, "heartbeat").await;
         let (peers, mut state) = (self.clone(), self.bus.link.state.clone());
         let mut checks = tokio::time::interval(HEARTBEAT_INTERVAL);
-        tokio::spawn(async move {
+        supervise::spawn("hearing heartbeats", async move {
             loop {
                 tokio::select! {
                     Some(heartbeat) = heartbeats.next() => serde_json::from_slice(&heartbeat).into_iter().for_each(|it| peers.hear(it)),
@@ -176,6 +223,7 @@ impl Peers {
     fn hear(&self, heartbeat: Heartbeat) {
         let (node, epoch) = (heartbeat.from, heartbeat.epoch);
         if node == self.bus.id {
+            self.echoed_at.send_replace(Instant::now());
             return;
         }
         self.gone.remove(&node);
@@ -191,6 +239,7 @@ impl Peers {
 
     fn check_on_the_silent(self: &Arc<Self>) {
         self.gone.retain(|_, since| since.elapsed() < VERDICT_KEPT);
+        self.left.retain(|_, since| since.elapsed() < TIME_TO_NOTICE);
         for mut peer in self.heard.iter_mut().filter(|peer| peer.0.elapsed() > SUSPECT_AFTER) {
             peer.0 = Instant::now();
             let (peers, node) = (self.clone(), *peer.key());

@@ -1,5 +1,6 @@
 //! Byte streams between machines, over NATS, so that HTTP works between them with no port of its own.
 
+use crate::supervise;
 use std::sync::Arc;
 
 use bytes::{Buf, Bytes, BytesMut};
@@ -78,7 +79,7 @@ impl Pipes {
 
     async fn demultiplex(self: &Arc<Self>) {
         let (pipes, mut messages) = (self.clone(), self.bus.listen(self.bus.id, "pipe").await);
-        tokio::spawn(async move {
+        supervise::spawn("carrying requests between nodes", async move {
             while let Some(mut message) = messages.next().await {
                 let (Ok(id), Ok(number)) = (message.try_get_u64(), message.try_get_u32()) else {
                     continue;

@@ -80,7 +80,7 @@ pub struct Settings {
     #[arg(help_heading = "Casting")]
     pub ping_interval: Duration,
 
-    /// A socket that is silent for this long is closed
+    /// A client that is silent, or takes none of its answer, for this long is closed
     #[arg(long, value_name = "TIME", default_value = "45s", value_parser = duration)]
     #[arg(help_heading = "Casting")]
     pub socket_timeout: Duration,
@@ -113,6 +113,11 @@ pub struct Settings {
     #[arg(long, value_name = "N", default_value_t = 100_000, help_heading = "Casting")]
     #[arg(value_parser = value_parser!(u32).range(1..=10_000_000))]
     pub max_sockets: u32,
+
+    /// The memory that frames may take, all together, while they wait for slow clients
+    #[arg(long, value_name = "MB", default_value_t = 48, help_heading = "Casting")]
+    #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
+    pub max_queue_memory: u32,
 
     #[command(flatten, next_help_heading = "Streaming")]
     pub streaming: Streaming,

@@ -81,6 +81,8 @@ impl Proxy {
         let path = parts.uri.path_and_query().map_or("/", |it| it.as_str());
         let url = format!("{}/{}", self.upstream, path.strip_prefix('/').unwrap_or(path));
         self.pose_as_local(&mut parts.headers);
+        // A file that is older than the cached one may still be another.
+        parts.headers.remove(header::IF_MODIFIED_SINCE);
         let mut outgoing = self.client.request(parts.method, url).headers(parts.headers);
         if !body.is_end_stream() {
             outgoing = outgoing.body(reqwest::Body::wrap_stream(body.into_data_stream()));

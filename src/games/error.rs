@@ -15,6 +15,8 @@ pub enum Error {
     OriginTaken,
     #[error("{0}")]
     WrongReviewState(String),
+    #[error("the game has changed: it is at revision {current}, not {seen}; look at it again")]
+    ReviewOutdated { seen: i64, current: i64 },
     #[error(transparent)]
     Invalid(#[from] Invalid),
     #[error(transparent)]

@@ -76,3 +76,8 @@ pub async fn revoke(db: &Db, id_or_key: &str, at: Timestamp) -> sqlx::Result<Opt
     .fetch_optional(db)
     .await
 }
+
+/// Removes a key that nobody was given.
+pub async fn discard(db: &Db, key: &str) -> sqlx::Result<()> {
+    sqlx::query("DELETE FROM api_keys WHERE id = $1").bind(id_of(key)).execute(db).await.map(drop)
+}

@@ -10,7 +10,7 @@ pub mod tallies;
 mod tenant;
 
 pub use error::Error;
-pub use listing::{Listing, Review};
+pub use listing::{Author, Listing, Proof, Review};
 pub use origin::Origin;
 pub use routes::cors;
 pub use store::{Game, Limits};

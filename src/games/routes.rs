@@ -49,6 +49,7 @@ impl From<Error> for ApiError {
             Error::ForeignOrigin { .. } => Self::forbidden("origin_not_allowed", message),
             Error::OriginTaken => Self::conflict("origin_taken", message),
             Error::WrongReviewState(_) => Self::conflict("wrong_review_state", message),
+            Error::ReviewOutdated { .. } => Self::conflict("review_outdated", message),
             Error::Invalid(invalid) => invalid.into(),
             Error::Store(error) => error.into(),
         }

@@ -1,14 +1,28 @@
 //! A game's stored record.
 
+use sqlx::AssertSqlSafe;
 use url::Url;
 
 use super::{Environment, Error, Origin};
 use crate::clock::Timestamp;
-use crate::store::Db;
+use crate::store::{Db, Transaction};
 use crate::text;
 use crate::validate::Invalid;
 
 const MAX_URL_BYTES: usize = 4096;
+/// The tables that hold a game's rows. Its keys go first, so that nothing new is made.
+const UNBOUNDED_TABLES: [&str; 8] = [
+    "api_keys",
+    "cast_sessions",
+    "streams",
+    "notifications",
+    "link_requests",
+    "links",
+    "devices",
+    "tallies",
+];
+const SMALL_TABLES: [&str; 6] =
+    ["game_origins", "monthly_usage", "listings", "live_counts", "webhooks", "web_codes"];
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Game {
@@ -142,9 +156,29 @@ impl Game {
         Ok(transaction.commit().await?)
     }
 
-    pub async fn rename(db: &Db, id: &str, name: &str) -> sqlx::Result<()> {
-        let update = sqlx::query("UPDATE games SET name = $2 WHERE id = $1");
-        update.bind(id).bind(name).execute(db).await.map(drop)
+    pub async fn rename(&self, transaction: &mut Transaction, name: &str) -> sqlx::Result<()> {
+        let rename = sqlx::query("UPDATE games SET name = $2 WHERE id = $1");
+        rename.bind(&self.id).bind(name).execute(&mut **transaction).await?;
+        let revise = sqlx::query("UPDATE listings SET revision = revision + 1 WHERE game_id = $1");
+        revise.bind(&self.id).execute(&mut **transaction).await.map(drop)
+    }
+
+    /// Deletes the game and all that is its own. Its rooms and streams end when they miss their rows.
+    pub async fn delete(self, db: &Db) -> sqlx::Result<()> {
+        // Batches keep other games' writes going. The transaction takes what came meanwhile.
+        for table in UNBOUNDED_TABLES {
+            db.purge(table, "game_id = $1", self.id.clone()).await?;
+        }
+        let mut transaction = db.begin().await?;
+        for table in UNBOUNDED_TABLES.iter().chain(&SMALL_TABLES) {
+            let delete = AssertSqlSafe(format!("DELETE FROM {table} WHERE game_id = $1"));
+            sqlx::query(delete).bind(&self.id).execute(&mut *transaction).await?;
+        }
+        sqlx::query("DELETE FROM games WHERE id = $1")
+            .bind(&self.id)
+            .execute(&mut *transaction)
+            .await?;
+        transaction.commit().await
     }
 
     /// Stores the limits that are given, and leaves the rest.

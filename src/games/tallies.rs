@@ -31,7 +31,8 @@ impl Tally {
     }
 
     pub fn add(self, tenant: &Tenant, amount: i64) {
-        *unsaved().entry((tenant.clone(), self)).or_default() += amount;
+        unsaved().entry((tenant.clone(), self)).or_insert_with(|| (Timestamp::now(), 0)).1 +=
+            amount;
     }
 
     fn name(self) -> String {
@@ -46,7 +47,8 @@ impl Tally {
     }
 }
 
-type Unsaved = HashMap<(Tenant, Tally), i64>;
+/// Since when, and how much.
+type Unsaved = HashMap<(Tenant, Tally), (Timestamp, i64)>;
 
 fn unsaved() -> MutexGuard<'static, Unsaved> {
     static UNSAVED: LazyLock<Mutex<Unsaved>> = LazyLock::new(Mutex::default);
@@ -62,14 +64,15 @@ pub fn this_hour() -> Timestamp {
 pub async fn save(db: &Db) -> sqlx::Result<()> {
     let mut outcome = Ok(());
     let taken = std::mem::take(&mut *unsaved());
-    for ((tenant, tally), amount) in taken {
+    for ((tenant, tally), (since, amount)) in taken {
         if outcome.is_ok() {
+            // A deleted game leaves nothing to a new one of the same id.
             let upsert = "INSERT INTO tallies AS old (game_id, environment, hour_at, name, amount)
-                          VALUES ($1, $2, $3, $4, $5)
+                          SELECT id, $2, $3, $4, $5 FROM games WHERE id = $1 AND created_at <= $6
                           ON CONFLICT (game_id, environment, hour_at, name)
                           DO UPDATE SET amount = old.amount + $5";
             let upsert = sqlx::query(upsert).bind(&tenant.game_id).bind(tenant.environment);
-            let upsert = upsert.bind(this_hour()).bind(tally.name()).bind(amount);
+            let upsert = upsert.bind(this_hour()).bind(tally.name()).bind(amount).bind(since);
             outcome = upsert.execute(db).await.map(drop);
         }
         if outcome.is_err() {
@@ -90,12 +93,12 @@ impl History {
         Ok(Self(rows.into_iter().map(|(hour, name, amount)| ((hour, name), amount)).collect()))
     }
 
+    /// A notification that fails late is taken back, which may be in a later hour.
     pub fn get(&self, hour: Timestamp, tally: Tally) -> i64 {
-        self.0.get(&(hour.0, tally.name())).copied().unwrap_or(0)
+        self.0.get(&(hour.0, tally.name())).map_or(0, |amount| (*amount).max(0))
     }
 }
 
 pub async fn purge(db: &Db) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM tallies WHERE hour_at < $1");
-    delete.bind(this_hour() - HOUR * HOURS_KEPT).execute(db).await.map(drop)
+    db.purge("tallies", "hour_at < $1", this_hour() - HOUR * HOURS_KEPT).await
 }

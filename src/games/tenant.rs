@@ -33,6 +33,17 @@ pub struct Tenant {
     pub environment: Environment,
 }
 
+impl Tenant {
+    pub const DEMO: &str = "castbroker-demo";
+    pub const PLAY: &str = "castbroker-play";
+    pub const DEV: &str = "castbroker-dev";
+
+    /// Nobody holds a key to such a game, so its rooms have no owner to fall back on.
+    pub fn is_at_home(&self) -> bool {
+        [Self::DEMO, Self::PLAY, Self::DEV].contains(&&*self.game_id)
+    }
+}
+
 /// A game's id, as a request or a file gives it.
 #[derive(Deserialize, JsonSchema)]
 #[serde(try_from = "String")]

@@ -16,10 +16,11 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::connection::HEADER_TIMEOUT;
+use super::write_timeout::WriteTimeout;
 use super::{BaseUrl, Site, serve_connection};
 
 /// What an upgraded connection downcasts to, unless it is TLS.
-pub type Stream = TokioIo<TcpStream>;
+pub type Stream = TokioIo<WriteTimeout<TcpStream>>;
 
 const MAX_CONNECTIONS: usize = 16_384;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(5);
@@ -112,9 +113,10 @@ async fn dispatch(
     }
     let peer = peer.ip().to_canonical();
     let is_from_here =
-        || peer.is_loopback() || stream.local_addr().is_ok_and(|it| it.ip().to_canonical() == peer);
+        peer.is_loopback() || stream.local_addr().is_ok_and(|it| it.ip().to_canonical() == peer);
+    let stream = WriteTimeout::new(stream, site.write_timeout);
     match (first, &site.takes_ice, &site.tls) {
-        ([ICE], Some(adopt), _) => adopt(stream),
+        ([ICE], Some(adopt), _) => adopt(stream.into_inner()),
         ([TLS_HANDSHAKE], _, Some(tls)) => {
             if let Ok(Some(stream)) = timeout(HEADER_TIMEOUT, tls.accept(stream)).await {
                 serve_connection(
@@ -127,7 +129,7 @@ async fn dispatch(
             }
         }
         // Renderers and health checks on this machine may go without TLS.
-        (_, _, Some(_)) if !is_from_here() => {
+        (_, _, Some(_)) if !is_from_here => {
             let to_https = async |Extension(base): Extension<BaseUrl>, uri: Uri| {
                 Redirect::permanent(&base.page(uri.path_and_query().map_or("/", |it| it.as_str())))
             };

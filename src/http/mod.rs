@@ -13,6 +13,7 @@ mod outbound;
 mod path;
 mod site;
 mod tls;
+mod write_timeout;
 
 pub use api::Api;
 pub use connection::{RequestId, Stopping, serve_connection};

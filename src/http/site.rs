@@ -3,6 +3,7 @@
 use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
@@ -14,6 +15,8 @@ use tokio::net::TcpStream;
 use url::Url;
 
 use super::{ApiError, ApiResult, Tls};
+
+const WRITE_TIMEOUT: Duration = Duration::from_secs(45);
 
 /// The URL at which a caller reaches the broker, with no trailing slash.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,7 +50,8 @@ impl BaseUrl {
             .unwrap_or_default()
     }
 
-    fn path(&self) -> &str {
+    /// Empty, unless a proxy serves the broker under a sub-path.
+    pub fn path(&self) -> &str {
         let slash = self.0.match_indices('/').nth(2);
         slash.map_or("", |(start, _)| &self.0[start..])
     }
@@ -108,6 +112,8 @@ pub struct Site {
     pub listening_url: BaseUrl,
     pub trusted_proxies: Vec<IpNet>,
     pub tls: Option<Tls>,
+    /// A client that takes none of its answer for this long is closed.
+    pub write_timeout: Duration,
     /// Takes the connections that speak ICE, which shares HTTP's port.
     pub takes_ice: Option<Box<dyn Fn(TcpStream) + Send + Sync>>,
 }
@@ -120,6 +126,7 @@ impl Site {
             listening_url,
             trusted_proxies: Vec::new(),
             tls: None,
+            write_timeout: WRITE_TIMEOUT,
             takes_ice: None,
         }
     }

@@ -1,5 +1,6 @@
 //! The broker's own TLS, with a certificate from files or by ACME.
 
+use crate::supervise;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,7 +17,7 @@ use rustls_acme::AcmeConfig;
 use rustls_acme::acme::ACME_TLS_ALPN_NAME;
 use rustls_acme::caches::DirCache;
 use rustls_platform_verifier::ConfigVerifierExt;
-use tokio::net::TcpStream;
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
@@ -28,7 +29,7 @@ pub struct Tls(TlsAcceptor);
 impl Tls {
     pub fn from_files(chain: PathBuf, key: PathBuf) -> anyhow::Result<Self> {
         let (current, latest) = watch::channel(read_pair(&chain, &key)?);
-        tokio::spawn(reload_forever(chain, key, current));
+        supervise::spawn("reloading the certificate", reload_forever(chain, key, current));
         Ok(Self::new(Arc::new(Latest(latest))))
     }
 
@@ -49,7 +50,7 @@ impl Tls {
             .cache(DirCache::new(folder))
             .state();
         let tls = Self::new(events.resolver());
-        tokio::spawn(async move {
+        supervise::spawn("renewing the certificate", async move {
             while let Some(event) = events.next().await {
                 match event {
                     Ok(event) => tracing::info!("ACME: {event:?}"),
@@ -71,7 +72,10 @@ impl Tls {
     }
 
     /// `None` if the handshake failed, or was all that the authority came for.
-    pub(super) async fn accept(&self, stream: TcpStream) -> Option<TlsStream<TcpStream>> {
+    pub(super) async fn accept<Io: AsyncRead + AsyncWrite + Unpin>(
+        &self,
+        stream: Io,
+    ) -> Option<TlsStream<Io>> {
         let stream = self.0.accept(stream).await.ok();
         stream.filter(|it| it.get_ref().1.alpn_protocol() != Some(ACME_TLS_ALPN_NAME))
     }

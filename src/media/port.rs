@@ -17,6 +17,7 @@ use tokio::sync::{Semaphore, mpsc};
 use super::path::{Arrival, Carrier, Path, PathId};
 use super::stun;
 use crate::rate::{Bucket, Rate};
+use crate::supervise;
 
 pub const MAX_PACKET_BYTES: usize = 2048;
 const MAX_WAITING_PACKETS: usize = 1024;
@@ -69,7 +70,8 @@ impl Port {
             stun_answers: Mutex::new(Bucket::full(Instant::now())),
         });
         for (host, socket) in sockets {
-            tokio::spawn(
+            supervise::spawn(
+                "reading the media port",
                 port.clone().receive(SocketAddr::new(host, address.port()), Arc::new(socket)),
             );
         }

@@ -45,6 +45,5 @@ impl Claim {
 }
 
 pub async fn purge(db: &Db) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM domain_claims WHERE created_at < $1");
-    delete.bind(Timestamp::now() - LIFETIME).execute(db).await.map(drop)
+    db.purge("domain_claims", "created_at < $1", Timestamp::now() - LIFETIME).await
 }

@@ -2,17 +2,21 @@
 
 mod association;
 mod claims;
-mod mail;
+mod letters;
+mod news;
 mod routes;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use news::rename;
 pub use routes::{api_routes, page_routes};
 
+use crate::cast::Sessions;
 use crate::config::Settings;
 use crate::http::Outbound;
-use crate::mail::Mailer;
+use crate::mail::{Delivery, Mailer};
+use crate::outbox::Outbox;
 use crate::rate::{Limiter, Rate};
 use crate::store::Db;
 
@@ -21,7 +25,8 @@ const CHANGES: Rate = Rate::new(Duration::from_secs(10), 200);
 
 pub struct Portal {
     db: Db,
-    mailer: Arc<Mailer>,
+    delivery: Delivery,
+    sessions: Arc<Sessions>,
     settings: Arc<Settings>,
     http: Outbound,
     /// Fetches of association files, by user.
@@ -31,15 +36,27 @@ pub struct Portal {
 }
 
 impl Portal {
-    pub fn new(db: Db, mailer: Arc<Mailer>, settings: Arc<Settings>) -> Arc<Self> {
+    pub fn start(
+        db: Db,
+        mailer: Arc<Mailer>,
+        outbox: Arc<Outbox>,
+        sessions: Arc<Sessions>,
+        settings: Arc<Settings>,
+    ) -> Arc<Self> {
+        letters::start_sending(db.clone(), mailer.clone(), outbox);
         Arc::new(Self {
             http: Outbound::guarded(settings.streaming.allow_private_urls, association::MAX_BYTES),
             db,
-            mailer,
+            delivery: mailer.delivery(),
+            sessions,
             settings,
             checks: Limiter::new(CHECKS),
             changes: Limiter::new(CHANGES),
         })
+    }
+
+    pub async fn announce_reviews(&self) -> sqlx::Result<()> {
+        news::announce_reviews(&self.db, &self.settings.accounts.operators).await
     }
 
     pub async fn purge(&self) -> sqlx::Result<()> {

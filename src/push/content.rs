@@ -17,7 +17,8 @@ pub const MAX_TOPIC_BYTES: usize = 128;
 #[serde(rename_all = "camelCase")]
 pub struct Content {
     /// Also its topic.
-    pub r#type: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub r#type: Option<String>,
     pub title: String,
     pub body: String,
     data: Option<Map<String, Value>>,
@@ -26,7 +27,9 @@ pub struct Content {
 
 impl Content {
     pub fn check(&self) -> Result<(), Invalid> {
-        check_text("notification.type", &self.r#type, MAX_TOPIC_BYTES)?;
+        self.r#type
+            .iter()
+            .try_for_each(|it| check_text("notification.type", it, MAX_TOPIC_BYTES))?;
         let runs_code = |url: Url| ["javascript", "data", "file", "blob"].contains(&url.scheme());
         if self.deep_link.as_deref().and_then(|link| Url::parse(link).ok()).is_some_and(runs_code) {
             let message = "notification.deepLink must lead to a page or an app";
@@ -53,8 +56,10 @@ impl Message {
             "id": self.id,
             "readToken": self.read_token,
             "gameId": self.game_id,
-            "type": self.content.r#type,
         });
+        if let Some(topic) = &self.content.r#type {
+            own["type"] = topic.as_str().into();
+        }
         if let Some(link) = &self.content.deep_link {
             own["deepLink"] = link.as_str().into();
         }

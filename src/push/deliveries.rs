@@ -16,6 +16,8 @@ pub enum Status {
     Delivered,
     Failed,
     Read,
+    /// Only in a reply to OGS's notification client.
+    Sent,
 }
 
 stored_as_text!(Status);

@@ -45,9 +45,10 @@ impl FromRow<'_, DbRow> for Device {
 }
 
 impl Device {
-    pub fn takes(&self, game_id: &str, topic: &str) -> bool {
+    pub fn takes(&self, game_id: &str, topic: Option<&str>) -> bool {
         self.game_id.as_deref().is_none_or(|only| only == game_id)
-            && (self.topics.is_empty() || self.topics.iter().any(|wanted| wanted == topic))
+            && (self.topics.is_empty()
+                || self.topics.iter().any(|wanted| Some(wanted.as_str()) == topic))
     }
 
     /// Returns its id, which is the old one if this user has registered the `address` before.

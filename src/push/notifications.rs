@@ -53,6 +53,11 @@ struct DeviceReport {
 }
 
 impl Report {
+    /// That client knows only `sent` and `failed`.
+    pub fn for_ogs_client(self) -> Self {
+        if self.status == Status::Failed { self } else { Self { status: Status::Sent, ..self } }
+    }
+
     pub fn awaits_first_attempt(&self) -> bool {
         self.devices.iter().any(|it| it.status == Status::Queued && it.failure.is_none())
     }
@@ -71,8 +76,8 @@ impl Notification {
 
     /// False if its `Idempotency-Key` has been used.
     pub async fn insert(&self, transaction: &mut Transaction) -> sqlx::Result<bool> {
-        let insert = "INSERT INTO notifications (id, game_id, environment, user_id, idempotency_key, sha256, content, read_token, created_at, read_at)
-                      VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, NULL)
+        let insert = "INSERT INTO notifications (id, game_id, environment, user_id, idempotency_key, sha256, content, read_token, created_at, is_counted)
+                      VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, 0)
                       ON CONFLICT DO NOTHING";
         let inserted = sqlx::query(insert)
             .bind(&self.id)
@@ -136,7 +141,21 @@ impl Notification {
     }
 }
 
+/// A notification counts while it has reached a device. Returns the change in its game's tally.
+pub async fn recount(
+    transaction: &mut Transaction,
+    id: &str,
+) -> sqlx::Result<Option<(Tenant, i64)>> {
+    let update = sqlx::query_as(
+        "UPDATE notifications SET is_counted = 1 - is_counted
+         WHERE id = $1 AND (is_counted = 1) <> EXISTS (
+             SELECT 1 FROM deliveries WHERE notification_id = $1 AND status = 'delivered')
+         RETURNING game_id, environment, 2 * is_counted - 1",
+    );
+    let changed = update.bind(id).fetch_optional(&mut **transaction).await?;
+    Ok(changed.map(|(game_id, environment, change)| (Tenant { game_id, environment }, change)))
+}
+
 pub async fn purge(db: &Db) -> sqlx::Result<()> {
-    let delete = sqlx::query("DELETE FROM notifications WHERE created_at < $1");
-    delete.bind(Timestamp::now() - KEPT).execute(db).await.map(drop)
+    db.purge("notifications", "created_at < $1", Timestamp::now() - KEPT).await
 }

@@ -17,6 +17,7 @@ use crate::metrics::{By, Counter, register};
 use crate::notifier::Notifier;
 use crate::outbox::{Lane, Outbox, Verdict};
 use crate::store::Db;
+use crate::supervise;
 
 const RECEIPTS: Lane = Lane { name: "expo receipts", batch: 300, width: 1 };
 /// Expo keeps a receipt no longer.
@@ -81,7 +82,6 @@ impl Push {
         }
         transaction.commit().await?;
         devices.iter().for_each(|device| device.provider.lane().wake());
-        Tally::Notifications.add(&notification.tenant, 1);
         Ok(true)
     }
 
@@ -90,10 +90,14 @@ impl Push {
         for provider in Provider::ALL {
             let push = self.clone();
             let attempt = move |ids| push.clone().attempt(provider, ids);
-            tokio::spawn(self.outbox.clone().work(provider.lane(), attempt));
+            supervise::spawn(
+                "sending notifications",
+                self.outbox.clone().work(provider.lane(), attempt),
+            );
         }
         let push = self.clone();
-        tokio::spawn(
+        supervise::spawn(
+            "sending notifications",
             self.outbox.clone().work(RECEIPTS, move |ids| push.clone().read_receipts(ids)),
         );
     }
@@ -173,7 +177,11 @@ impl Push {
             Outbox::add(&mut transaction, Provider::Expo.lane(), &delivery.id, Timestamp::now())
                 .await?;
         }
+        let counted = notifications::recount(&mut transaction, &delivery.notification_id).await?;
         transaction.commit().await?;
+        if let Some((tenant, change)) = counted {
+            Tally::Notifications.add(&tenant, change);
+        }
         self.attempts.notify(&delivery.notification_id).await;
         if delivery.receipt.is_some() {
             RECEIPTS.wake();

@@ -14,6 +14,7 @@ use super::folder;
 use super::launch::Launcher;
 use crate::config::Streaming;
 use crate::metrics::{Gauge, register};
+use crate::supervise;
 
 /// Unless `--warm-renderers` says otherwise, one is kept ready for this long after a stream starts.
 const WARM_FOR: Duration = Duration::from_secs(600);
@@ -81,7 +82,10 @@ impl Pool {
             start_times: [AtomicU64::new(2400), AtomicU64::new(300)],
             closing: CancellationToken::new(),
         });
-        tokio::spawn(pool.closing.clone().run_until_cancelled_owned(pool.clone().keep_warm()));
+        supervise::spawn(
+            "keeping renderers warm",
+            pool.closing.clone().run_until_cancelled_owned(pool.clone().keep_warm()),
+        );
         pool
     }
 

@@ -16,5 +16,5 @@ pub async fn finish_replies(cluster: &Cluster, replies: TaskTracker, stopped: Ca
     stopped.cancel();
     replies.close();
     let _ = timeout(Duration::from_secs(5), replies.wait()).await;
-    cluster.peers.flush().await;
+    tokio::join!(cluster.peers.flush(), cluster.release_lease());
 }

@@ -30,10 +30,10 @@ use crate::notifier::Notifier;
 use crate::outbox::Outbox;
 use crate::portal::{self, Portal};
 use crate::push::{self, Push};
-use crate::random;
 use crate::store::{self, Db, StoredLimit};
 use crate::stream::{self, Casts, Streams};
 use crate::webhooks::{self, Webhooks};
+use crate::{random, supervise};
 
 pub struct Server {
     pub db: Db,
@@ -88,13 +88,14 @@ impl Server {
             cluster.clone(),
         );
         let sessions = sessions.await?;
-        tokio::spawn(cast::sweep_forever(sessions.clone()));
+        cast::answer_headcounts(&sessions).await;
+        supervise::spawn("sweeping sessions", cast::sweep_forever(sessions.clone()));
         let mailer = Arc::new(Mailer::new(&settings)?);
         Ok(Self {
-            sessions,
+            sessions: sessions.clone(),
             accounts: Accounts::new(db.clone(), signer.clone(), mailer.clone()),
             push: Push::start(db.clone(), outbox.clone(), notifier, &settings).await?,
-            portal: Portal::new(db.clone(), mailer, settings.clone()),
+            portal: Portal::start(db.clone(), mailer, outbox.clone(), sessions, settings.clone()),
             webhooks: Webhooks::start(
                 db.clone(),
                 outbox.clone(),
@@ -118,7 +119,11 @@ impl Server {
     }
 
     /// Serves the broker's routes, as `extend` leaves them, until `draining` and its delay.
-    pub async fn run(mut self, extend: impl FnOnce(Router) -> Router, draining: CancellationToken) {
+    pub async fn run(
+        mut self,
+        extend: impl FnOnce(Router) -> Router,
+        draining: CancellationToken,
+    ) -> anyhow::Result<()> {
         let Ports { listener, site, .. } = self.ports.take().expect("a server runs once");
         let routes = extend(self.routes(draining.clone()));
         let (closing, stopped) = (CancellationToken::new(), CancellationToken::new());
@@ -150,13 +155,19 @@ impl Server {
             () = drain => {}
             () = self.do_chores() => {}
         }
-        tokio::join!(self.sessions.shut_down(), self.streams.local.shut_down());
+        let (unstored, ()) =
+            tokio::join!(self.sessions.shut_down(), self.streams.local.shut_down());
         if let Some((cluster, replies)) = replies {
             membership::finish_replies(cluster, replies, stopped).await;
         }
         self.outbox.shut_down().await;
         let _ = tallies::save(&self.db).await;
         let _ = timeout(Duration::from_secs(2), self.db.close()).await;
+        anyhow::ensure!(
+            unstored == 0,
+            "the database did not take {unstored} of the rooms; they will open as after a crash"
+        );
+        Ok(())
     }
 
     fn routes(&self, draining: CancellationToken) -> Router {
@@ -189,6 +200,8 @@ impl Server {
 
     async fn do_chores(&self) {
         let purge = async || {
+            self.sessions.purge().await?;
+            self.streams.purge().await?;
             self.accounts.purge().await?;
             self.push.purge().await?;
             self.portal.purge().await?;
@@ -205,6 +218,7 @@ impl Server {
             every(Duration::from_secs(5), async || Ok(tallies::save(&self.db).await?)),
             every(Duration::from_secs(2), async || Ok(self.portal.announce_reviews().await?)),
             every(Duration::from_secs(2), end_orphans),
+            every(Signer::RELOAD_INTERVAL, async || self.signer.reload(&self.db).await),
         );
     }
 }
@@ -216,7 +230,7 @@ async fn join_cluster(settings: &Settings, db: &Db) -> anyhow::Result<Option<Arc
     let link = Link::open(&settings.cluster.nats_urls).await?;
     let installation = store::secret(db, "installation", random::alphanumeric(12)).await?;
     link.introduce(installation.clone()).await;
-    Ok(Some(Cluster::join(link, installation).await))
+    Ok(Some(Cluster::join(link, installation, Some(db.clone())).await?))
 }
 
 /// After a failure, the next round tries again.

@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use crate::config::Settings;
 use crate::http::{self, BaseUrl, Site, Tls};
 use crate::media::Port;
-use crate::metrics;
+use crate::{metrics, supervise};
 
 pub struct Ports {
     pub address: SocketAddr,
@@ -27,12 +27,10 @@ impl Ports {
             let listener = http::bind(address, "--metrics-listen")?;
             let url = BaseUrl::at(listener.local_addr()?);
             tracing::info!("metrics are at {}", url.page("/metrics"));
-            tokio::spawn(http::serve(
-                listener,
-                Site::at(url),
-                metrics::routes(),
-                CancellationToken::new(),
-            ));
+            supervise::spawn(
+                "serving metrics",
+                http::serve(listener, Site::at(url), metrics::routes(), CancellationToken::new()),
+            );
         }
         let (address, port) = (listener.local_addr()?, media.clone());
         let site = Site {
@@ -40,6 +38,7 @@ impl Ports {
             listening_url: BaseUrl::at(reachable(address)),
             trusted_proxies: settings.trusted_proxies.clone(),
             tls: tls(settings)?,
+            write_timeout: settings.socket_timeout,
             takes_ice: Some(Box::new(move |stream| port.adopt(stream))),
         };
         Ok(Self { address, media, listener, site })
@@ -68,7 +67,7 @@ fn bind(settings: &Settings) -> anyhow::Result<(TcpListener, Arc<Port>)> {
         match Port::bind(address, &settings.media.public_addresses) {
             Ok(port) => {
                 if let Some(own) = own {
-                    tokio::spawn(port.clone().accept_forever(own));
+                    supervise::spawn("accepting media", port.clone().accept_forever(own));
                 }
                 return Ok((listener, port));
             }

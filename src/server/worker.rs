@@ -17,7 +17,7 @@ use crate::cluster::{Cluster, Dialer, Link};
 use crate::config::Settings;
 use crate::http::Api;
 use crate::stream::{self, Streams};
-use crate::{http, random};
+use crate::{http, random, supervise};
 
 pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Result<()> {
     settings.check_media()?;
@@ -30,7 +30,7 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
     let Some(installation) = draining.run_until_cancelled(link.installation()).await else {
         return Ok(());
     };
-    let cluster = Cluster::join(link, installation).await;
+    let cluster = Cluster::join(link, installation, None).await?;
     let cast_sockets = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
     // Nodes verify every caller, so no token need be good here.
     let signer = Signer::new(&random::alphanumeric(64))?;
@@ -49,7 +49,7 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
             "this worker could render nothing; it needs Chromium, and --renderers above 0"
         );
     }
-    tokio::spawn(lead_to_nodes(cast_sockets, cluster.clone()));
+    supervise::spawn("passing on cast sockets", lead_to_nodes(cast_sockets, cluster.clone()));
 
     let stopped = CancellationToken::new();
     let api = stream::api_routes(streams.clone()).merge(stream::whep_routes(streams.clone()));
@@ -61,12 +61,15 @@ pub async fn work(settings: Settings, draining: CancellationToken) -> anyhow::Re
     .await;
     let reporting = streams.clone();
     cluster.peers.start_heartbeat(move || reporting.local.capacity()).await;
-    tokio::spawn(http::serve(
-        ports.listener,
-        ports.site,
-        routes::health(None, draining.clone()).into_router(),
-        stopped.clone(),
-    ));
+    supervise::spawn(
+        "serving health checks",
+        http::serve(
+            ports.listener,
+            ports.site,
+            routes::health(None, draining.clone()).into_router(),
+            stopped.clone(),
+        ),
+    );
     tracing::info!("listening on {}", ports.address);
 
     draining.cancelled().await;

@@ -51,8 +51,7 @@ impl StoredLimit {
     }
 
     pub async fn purge(db: &Db) -> sqlx::Result<()> {
-        let delete = sqlx::query("DELETE FROM allowances WHERE full_at < $1");
-        delete.bind(Timestamp::now()).execute(db).await.map(drop)
+        db.purge("allowances", "full_at < $1", Timestamp::now()).await
     }
 
     fn row_name(&self, subject: &str) -> String {

@@ -1,6 +1,7 @@
 //! The database: SQLite or PostgreSQL. Features own their queries, and write them in SQL that both take.
 
 mod copy;
+mod db;
 mod error;
 mod limit;
 mod open;
@@ -11,14 +12,11 @@ use std::time::Duration;
 use sha2::{Digest, Sha256};
 
 pub use copy::{back_up, copy};
+pub use db::{Db, DbRow, Transaction};
 pub use error::StoreError;
 pub(crate) use error::from_sqlx;
 pub use limit::StoredLimit;
 pub use open::{announce_use, open, open_existing};
-
-pub type Db = sqlx::AnyPool;
-pub type DbRow = sqlx::any::AnyRow;
-pub type Transaction = sqlx::Transaction<'static, sqlx::Any>;
 
 /// How long a session that has ended can still be looked up.
 pub const RETENTION: Duration = Duration::from_secs(7 * 24 * 3600);

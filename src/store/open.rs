@@ -10,13 +10,16 @@ use anyhow::{Context, ensure};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rustix::fs::{FlockOperation, flock};
 use sqlx::any::{AnyPoolOptions, install_default_drivers};
-use sqlx::{AnyConnection, Connection, Executor};
+use sqlx::{AnyConnection, Connection, Executor, Row};
 
-use super::{Db, schema};
+use super::db::{Db, Engine};
+use super::schema;
 use crate::config::Storage;
 
 const FILE_NAME: &str = "castbroker.db";
-const POSTGRES_CONNECTIONS: u32 = 16;
+/// For reads, and as many again for writes.
+const POSTGRES_CONNECTIONS: u32 = 8;
+const SQLITE_READERS: u32 = 4;
 /// How long a request waits for PostgreSQL before it is answered 503.
 const POSTGRES_PATIENCE: Duration = Duration::from_secs(3);
 
@@ -48,7 +51,7 @@ pub async fn announce_use(db: &Db, is_clustered: bool) -> sqlx::Result<AnyConnec
         true => "SELECT CAST(pg_try_advisory_lock_shared(hashtext('castbroker')) AS INT)",
         false => "SELECT CAST(pg_try_advisory_lock(hashtext('castbroker')) AS INT)",
     };
-    let mut connection = db.acquire().await?.detach();
+    let mut connection = db.connect().await?;
     // Not a refusal, as a machine that has lost power holds its lock for hours.
     if sqlx::query_scalar::<_, i32>(lock).fetch_one(&mut connection).await? == 0 {
         tracing::warn!(
@@ -64,22 +67,45 @@ async fn open_postgres(url: &str) -> anyhow::Result<Db> {
         url::Url::parse(url).is_ok_and(|it| matches!(it.scheme(), "postgres" | "postgresql"));
     ensure!(is_postgres, "expected a URL such as postgres://user:password@host/castbroker");
     // A pool would retry, and then say only that it had timed out.
-    let first = tokio::time::timeout(POSTGRES_PATIENCE * 3, AnyConnection::connect(url)).await;
-    first.context("PostgreSQL does not answer")??.close().await?;
+    let first = tokio::time::timeout(POSTGRES_PATIENCE * 3, keeps_sessions(url)).await;
+    ensure!(
+        first.context("PostgreSQL does not answer")??,
+        "it leads to a pooler that shares connections between clients, as PgBouncer does in \
+         transaction mode; connect to PostgreSQL itself, or set pool_mode = session"
+    );
     let pool = AnyPoolOptions::new()
         .max_connections(POSTGRES_CONNECTIONS)
         .acquire_timeout(POSTGRES_PATIENCE)
         // A node that freezes in a transaction must not keep its rows locked against the others.
         .after_connect(|connection, _| {
-            Box::pin(async {
-                connection
-                    .execute("SET idle_in_transaction_session_timeout = '10s'")
-                    .await
-                    .map(drop)
-            })
+            let set = "SET idle_in_transaction_session_timeout = '10s'";
+            Box::pin(async move { connection.execute(set).await.map(drop) })
         })
-        .connect_lazy(url)?;
-    schema::migrate(&pool).await.map(|()| pool)
+        // In place of a ping. After a failover, a new connection finds the new primary.
+        .test_before_acquire(false)
+        .before_acquire(|connection, _| {
+            Box::pin(async move {
+                let row = connection.fetch_one("SHOW transaction_read_only").await?;
+                Ok(row.try_get::<String, _>(0)? == "off")
+            })
+        });
+    let (writers, readers) = (pool.clone().connect_lazy(url)?, pool.connect_lazy(url)?);
+    let db = Db { engine: Engine::Postgres, writers, readers };
+    schema::migrate(&db).await.map(|()| db)
+}
+
+/// Whether each connection keeps one server process to itself, as locks and prepared statements need.
+async fn keeps_sessions(url: &str) -> sqlx::Result<bool> {
+    let mut connections = [AnyConnection::connect(url).await?, AnyConnection::connect(url).await?];
+    let mut processes: Vec<i32> = Vec::new();
+    for index in [0, 1, 0, 0] {
+        processes.push(connections[index].fetch_one("SELECT pg_backend_pid()").await?.try_get(0)?);
+    }
+    for connection in connections {
+        connection.close().await?;
+    }
+    let others = processes.remove(1);
+    Ok(processes.iter().all(|it| *it == processes[0] && *it != others))
 }
 
 async fn open_sqlite(data_dir: &Path) -> anyhow::Result<Db> {
@@ -98,14 +124,18 @@ async fn open_sqlite(data_dir: &Path) -> anyhow::Result<Db> {
     let url = format!("sqlite:{}", percent_encode(file.as_os_str().as_bytes(), NON_ALPHANUMERIC));
     let pragmas =
         "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL";
-    // One connection: writers then queue fairly here, rather than sleep in SQLite's busy loop.
-    let pool = AnyPoolOptions::new().max_connections(1).test_before_acquire(false);
+    let pool = AnyPoolOptions::new().test_before_acquire(false);
     let pool = pool.after_connect(move |connection, _| {
         Box::pin(async move { connection.execute(pragmas).await.map(drop) })
     });
     // A pool hides the cause, if the file is no database.
     AnyConnection::connect(&url).await?.execute(pragmas).await?;
-    let db = pool.connect(&url).await?;
+    let db = Db {
+        engine: Engine::Sqlite,
+        // One connection: writers then queue fairly here, rather than sleep in SQLite's busy loop.
+        writers: pool.clone().max_connections(1).connect(&url).await?,
+        readers: pool.max_connections(SQLITE_READERS).connect_lazy(&url)?,
+    };
     schema::migrate(&db).await.map(|()| db)
 }
 

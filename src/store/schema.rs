@@ -3,7 +3,7 @@
 use sqlx::SqlSafeStr;
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 
-use super::Db;
+use super::db::Db;
 
 /// Append only: the checksum of each one that has run is stored, and checked at start-up.
 const MIGRATIONS: &[(&str, &str)] = &[
@@ -16,13 +16,14 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("portal", include_str!("migrations/7_portal.sql")),
     ("cluster", include_str!("migrations/8_cluster.sql")),
     ("webhooks", include_str!("migrations/9_webhooks.sql")),
+    ("recovery", include_str!("migrations/10_recovery.sql")),
 ];
 
 pub async fn migrate(db: &Db) -> anyhow::Result<()> {
     let migrations = (1..).zip(MIGRATIONS).map(|(version, &(name, sql))| {
         Migration::new(version, name.into(), MigrationType::Simple, sql.into_sql_str(), false)
     });
-    match Migrator::with_migrations(migrations.collect()).run(db).await {
+    match Migrator::with_migrations(migrations.collect()).run(&db.writers).await {
         Err(MigrateError::VersionMissing(_)) => {
             anyhow::bail!("a newer castbroker wrote this database; upgrade to open it")
         }

@@ -139,7 +139,7 @@ impl Streams {
         if let (None, Some((cluster, node))) =
             (&record.status.ending, self.cluster.as_ref().zip(record.node))
             && node != cluster.id
-            && !cluster.peers.is_gone(node).await?
+            && !cluster.is_gone(node).await?
         {
             return Ok((record, Location::At(node)));
         }
@@ -192,7 +192,7 @@ impl Streams {
     pub async fn end_orphans(&self) -> Result<()> {
         for (id, node) in store::unended(self.db()?).await? {
             let is_orphan = match self.cluster.as_ref().zip(node) {
-                Some((cluster, node)) => cluster.peers.is_gone(node).await == Ok(true),
+                Some((cluster, node)) => cluster.is_gone(node).await == Ok(true),
                 None => true,
             };
             if is_orphan {
@@ -200,6 +200,10 @@ impl Streams {
             }
         }
         Ok(())
+    }
+
+    pub async fn purge(&self) -> Result<()> {
+        Ok(store::purge(self.db()?).await?)
     }
 
     pub fn whep_url(&self, id: SessionId, expires_at: Timestamp, base: &BaseUrl) -> String {

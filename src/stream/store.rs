@@ -97,15 +97,12 @@ pub async fn assign(db: &Db, id: SessionId, node: NodeId) -> sqlx::Result<()> {
 }
 
 pub async fn announce(db: &Db, id: SessionId, tenant: &Tenant, region: &str) -> sqlx::Result<()> {
-    let mut transaction = db.begin().await?;
-    let purge = sqlx::query("DELETE FROM streams WHERE ended_at < $1");
-    purge.bind(Timestamp::now() - RETENTION).execute(&mut *transaction).await?;
-    commit_with(
-        transaction,
-        tenant,
-        [(Event::StreamStarted, json!({ "sessionId": id, "region": region }))],
-    )
-    .await
+    let started = (Event::StreamStarted, json!({ "sessionId": id, "region": region }));
+    commit_with(db.begin().await?, tenant, [started]).await
+}
+
+pub async fn purge(db: &Db) -> sqlx::Result<()> {
+    db.purge("streams", "ended_at < $1", Timestamp::now() - RETENTION).await
 }
 
 /// Forgets a stream that no machine took: now, or else once the database is back.
@@ -142,12 +139,20 @@ pub struct LiveStream {
     data_transferred: i64,
 }
 
-pub async fn list_live(db: &Db, tenant: &Tenant, most: i64) -> sqlx::Result<Vec<LiveStream>> {
+/// How many there are, and the newest of them.
+pub async fn list_live(
+    db: &Db,
+    tenant: &Tenant,
+    most: i64,
+) -> sqlx::Result<(i64, Vec<LiveStream>)> {
+    let count =
+        "SELECT COUNT(*) FROM streams WHERE ended_at IS NULL AND game_id = $1 AND environment = $2";
+    let count = sqlx::query_scalar(count).bind(&tenant.game_id).bind(tenant.environment);
     let select = "SELECT id AS session_id, created_at, bytes AS data_transferred FROM streams
                   WHERE ended_at IS NULL AND game_id = $1 AND environment = $2
                   ORDER BY created_at DESC LIMIT $3";
     let select = sqlx::query_as(select).bind(&tenant.game_id).bind(tenant.environment);
-    select.bind(most).fetch_all(db).await
+    Ok((count.fetch_one(db).await?, select.bind(most).fetch_all(db).await?))
 }
 
 /// Stores a stream's totals, adds their growth to its game's, and records its first ending.

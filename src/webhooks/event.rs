@@ -17,4 +17,8 @@ pub enum Event {
     StreamStarted,
     #[serde(rename = "stream.ended")]
     StreamEnded,
+    #[serde(rename = "account.linked")]
+    AccountLinked,
+    #[serde(rename = "account.unlinked")]
+    AccountUnlinked,
 }

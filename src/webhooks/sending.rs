@@ -13,6 +13,7 @@ use crate::http::{Answer, Outbound, Refusal};
 use crate::metrics::{By, Counter, register};
 use crate::outbox::{Lane, Outbox, Verdict};
 use crate::store::{Db, decoded};
+use crate::supervise;
 
 pub(super) const LANE: Lane = Lane { name: "webhooks", batch: 1, width: 256 };
 pub(super) const SECRET_PREFIX: &str = "whsec_";
@@ -42,7 +43,10 @@ impl Webhooks {
     pub fn start(db: Db, outbox: Arc<Outbox>, allows_private: bool) -> Arc<Self> {
         let webhooks = Arc::new(Self { db, http: Outbound::guarded(allows_private, 16 * 1024) });
         let sender = webhooks.clone();
-        tokio::spawn(outbox.work(LANE, move |ids| sender.clone().attempt_each(ids)));
+        supervise::spawn(
+            "sending webhooks",
+            outbox.work(LANE, move |ids| sender.clone().attempt_each(ids)),
+        );
         webhooks
     }
 

@@ -68,7 +68,7 @@ pub fn respond(request: &HeaderMap) -> Result<Response, Box<Response>> {
 pub async fn complete(upgrade: OnUpgrade) -> Option<Upgraded> {
     match upgrade.await.ok()?.downcast::<http::Stream>() {
         Ok(parts) => Some(Upgraded {
-            stream: parts.io.into_inner().into_std().ok()?,
+            stream: parts.io.into_inner().into_inner().into_std().ok()?,
             early: parts.read_buf,
             copying: None,
         }),

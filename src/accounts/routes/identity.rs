@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::Accounts;
-use crate::accounts::{users, web_codes};
+use crate::accounts::{links, users, web_codes};
 use crate::auth::{KeyHolder, Purpose, User};
 use crate::config::Email;
 use crate::games::{GameId, Listing};
@@ -48,6 +48,7 @@ pub async fn delete(State(accounts): State<Arc<Accounts>>, User(user): User) -> 
         let message = "this account owns games in the developer portal; delete it from there";
         return Err(ApiError::forbidden("portal_sign_in_required", message));
     }
+    links::remove(&accounts.db, &user.user_id, None).await?;
     users::delete(&accounts.db, &user.user_id).await?;
     Ok(Success)
 }
@@ -71,7 +72,7 @@ pub async fn web_code(
     JsonBody(Audience { game_id }): JsonBody<Audience>,
 ) -> ApiResult<Json<WebCode>> {
     accounts.web_codes.admit(user.user_id.clone(), "this user has asked for too many web codes")?;
-    let code = web_codes::create(&accounts.db, &user.user_id, game_id.as_deref()).await?;
+    let code = web_codes::create(&accounts.db, &user, game_id.as_deref()).await?;
     Ok(Json(WebCode { code, expires_in: web_codes::LIFETIME.as_secs() }))
 }
 

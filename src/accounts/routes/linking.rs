@@ -70,28 +70,41 @@ struct Confirmed {
     linked_at: Timestamp,
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Lookup {
+    token: Option<String>,
+    game_user_id: Option<String>,
+}
+
 pub async fn verify(
     State(accounts): State<Arc<Accounts>>,
     KeyHolder(tenant): KeyHolder,
-    JsonBody(Token { token }): JsonBody<Token>,
+    JsonBody(lookup): JsonBody<Lookup>,
 ) -> ApiResult<Json<Outcome>> {
     let not_linked = |status| Ok(Json(Outcome { valid: false, status, link: None }));
-    let request = Request::load(&accounts.db, &token).await?;
-    let Some(request) = request.filter(|request| request.tenant == tenant) else {
-        return not_linked("unknown");
+    let (game_user_id, request) = match (lookup.token, lookup.game_user_id) {
+        (Some(token), _) => match Request::load(&accounts.db, &token).await? {
+            Some(request) if request.tenant == tenant => {
+                (request.game_user_id.clone(), Some(request))
+            }
+            _ => return not_linked("unknown"),
+        },
+        (None, Some(game_user_id)) => (game_user_id, None),
+        (None, None) => return Err(ApiError::missing("token")),
     };
-    let link = match request.status() {
-        Status::Pending => return not_linked("pending"),
-        Status::Declined => return not_linked("declined"),
-        Status::Expired => return not_linked("expired"),
-        Status::Linked => links::find(&accounts.db, &tenant, &request.game_user_id).await?,
+    let link = match request.as_ref().map(Request::status) {
+        Some(Status::Pending) => return not_linked("pending"),
+        Some(Status::Declined) => return not_linked("declined"),
+        Some(Status::Expired) => return not_linked("expired"),
+        Some(Status::Linked) | None => links::find(&accounts.db, &tenant, &game_user_id).await?,
     };
-    let Some((user_id, linked_at)) = link.filter(|(id, _)| request.user_id.as_ref() == Some(id))
-    else {
+    let is_asked_for = |id: &String| request.is_none_or(|it| it.user_id.as_ref() == Some(id));
+    let Some((user_id, linked_at)) = link.filter(|(id, _)| is_asked_for(id)) else {
         return not_linked("unlinked");
     };
     let email = users::email_of(&accounts.db, &user_id).await?;
-    let link = Some(Confirmed { user_id, game_user_id: request.game_user_id, email, linked_at });
+    let link = Some(Confirmed { user_id, game_user_id, email, linked_at });
     Ok(Json(Outcome { valid: true, status: "linked", link }))
 }
 
@@ -115,6 +128,7 @@ pub struct Description {
     game_user_id: String,
     /// A game that awaits its review chose its own name, so the page says so.
     is_reviewed: bool,
+    review: Option<Review>,
     /// The one that its developer proved. A game that the operator added has none.
     domain: Option<Origin>,
     origin: Option<Origin>,
@@ -133,6 +147,7 @@ pub async fn describe(
         game_name: game.name().into(),
         game_user_id: request.game_user_id,
         is_reviewed: listing.as_ref().is_none_or(|listing| listing.review == Review::Approved),
+        review: listing.as_ref().map(|listing| listing.review),
         domain: listing.map(|listing| listing.origin),
         origin: Origin::of(&url),
     }))
@@ -190,6 +205,6 @@ pub async fn remove(
     User(user): User,
     Path(game_id): Path<String>,
 ) -> ApiResult<Success> {
-    links::remove(&accounts.db, &user.user_id, &game_id).await?;
+    links::remove(&accounts.db, &user.user_id, Some(&game_id)).await?;
     Ok(Success)
 }

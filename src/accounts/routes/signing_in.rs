@@ -14,6 +14,7 @@ use crate::auth::{self, Grant, Purpose, SignIn, User};
 use crate::clock::Timestamp;
 use crate::config::Email;
 use crate::http::{ApiError, ApiResult, Client, JsonBody, Success};
+use crate::mail::Delivery;
 
 const SESSION_TOKEN_LIFETIME: Duration = Duration::from_secs(900);
 
@@ -66,16 +67,24 @@ pub struct CodeRequest {
     purpose: Option<Purpose>,
 }
 
+#[derive(Serialize, JsonSchema)]
+pub struct CodeSent {
+    #[serde(flatten)]
+    tokens: Tokens,
+    delivery: Delivery,
+}
+
 pub async fn request_code(
     State(accounts): State<Arc<Accounts>>,
     Extension(client): Extension<Client>,
     JsonBody(request): JsonBody<CodeRequest>,
-) -> ApiResult<Json<Tokens>> {
+) -> ApiResult<Json<CodeSent>> {
     accounts.code_requests.admit(client, "too many codes were asked for from this address")?;
     let purpose = request.purpose.unwrap_or_default();
     email_codes::send(&accounts.db, &accounts.mailer, &request.email, purpose).await?;
     let expires_in = email_codes::LIFETIME.as_secs();
-    Ok(Json(Tokens { expires_in, ..accounts.sign_in_anonymously().await? }))
+    let tokens = Tokens { expires_in, ..accounts.sign_in_anonymously().await? };
+    Ok(Json(CodeSent { tokens, delivery: accounts.mailer.delivery() }))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -146,6 +155,10 @@ pub async fn logout(
     if let Some(Grant::User(claimed)) = bearer.and_then(|it| accounts.signer.read_even_expired(it))
     {
         sign_ins.extend(SignIn::load(&accounts.db, &claimed.id).await?);
+    }
+    if sign_ins.is_empty() && holder.everywhere == Some(true) {
+        let message = "this sign-in has ended, so it cannot end the others; sign in again first";
+        return Err(ApiError::unauthorized("invalid_auth", message));
     }
     for sign_in in sign_ins {
         match holder.everywhere {

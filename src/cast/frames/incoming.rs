@@ -6,7 +6,12 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::input::{Input, MAX_INPUT_TYPE_BYTES};
+use crate::ids::PlayerId;
 use crate::text;
+
+/// More than a room has seats.
+const MAX_EXCEPTED: usize = 512;
+const MAX_STAMP_BYTES: usize = 64;
 
 #[derive(Debug)]
 #[cfg_attr(test, derive(ts_rs::TS), ts(tag = "type", rename_all = "camelCase"))]
@@ -20,14 +25,16 @@ pub enum ClientFrame<'a> {
     },
     Leave,
     Message {
-        #[cfg_attr(test, ts(optional))]
-        to: Option<Cow<'a, str>>,
+        #[cfg_attr(test, ts(flatten))]
+        to: Addressees,
         #[cfg_attr(test, ts(type = "unknown"))]
         data: &'a RawValue,
     },
     State {
         #[cfg_attr(test, ts(type = "unknown"))]
         data: &'a RawValue,
+        #[cfg_attr(test, ts(optional))]
+        stamp: Option<String>,
     },
     Activity,
     Link {
@@ -52,6 +59,16 @@ pub struct Hello {
     pub screen_id: Option<String>,
 }
 
+// Without `to`, a message goes to every phone that is not in `except`.
+#[derive(Debug)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Addressees {
+    #[cfg_attr(test, ts(optional))]
+    pub to: Option<String>,
+    #[cfg_attr(test, ts(as = "Option<Vec<String>>", optional))]
+    pub except: Vec<PlayerId>,
+}
+
 type Field<'a> = Option<&'a RawValue>;
 
 /// Every frame's fields at once, since `RawValue` does not work inside a tagged enum.
@@ -65,7 +82,9 @@ struct Envelope<'a> {
     latest: Field<'a>,
     delivery: Field<'a>,
     to: Field<'a>,
+    except: Field<'a>,
     data: Field<'a>,
+    stamp: Field<'a>,
     token: Field<'a>,
     reliable: Field<'a>,
     screen_id: Field<'a>,
@@ -85,8 +104,11 @@ impl<'a> ClientFrame<'a> {
         Ok(match &*kind {
             "input" => Self::Input { input: envelope.input()?, to: to()? },
             "link" => Self::Link { to: to()?.ok_or("to is required")?, data },
-            "message" => Self::Message { to: to()?, data },
-            "state" => Self::State { data },
+            "message" => {
+                let to = Addressees { to: to()?.map(Cow::into_owned), except: envelope.except()? };
+                Self::Message { to, data }
+            }
+            "state" => Self::State { data, stamp: envelope.stamp()? },
             "activity" => Self::Activity,
             "ping" => Self::Ping { data: envelope.data },
             "leave" => Self::Leave,
@@ -117,6 +139,21 @@ impl<'a> Envelope<'a> {
             delivery: self.delivery.map(RawValue::get),
             latest: flag("latest", self.latest)?,
         })
+    }
+
+    fn except(&self) -> Result<Vec<PlayerId>, String> {
+        let ids = self.except.map_or(Ok(Vec::new()), |ids| serde_json::from_str(ids.get()));
+        let ids = ids.ok().filter(|ids| ids.len() <= MAX_EXCEPTED);
+        ids.ok_or_else(|| format!("except must be a list of at most {MAX_EXCEPTED} playerIds"))
+    }
+
+    fn stamp(&self) -> Result<Option<String>, String> {
+        match string("stamp", self.stamp)? {
+            Some(stamp) if stamp.len() > MAX_STAMP_BYTES => {
+                Err(format!("stamp must be at most {MAX_STAMP_BYTES} bytes long"))
+            }
+            stamp => Ok(stamp.map(Cow::into_owned)),
+        }
     }
 
     fn hello(&self) -> Result<Hello, String> {

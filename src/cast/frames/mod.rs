@@ -7,10 +7,10 @@ mod outgoing;
 #[cfg(test)]
 mod typescript;
 
-pub use incoming::{ClientFrame, Hello};
+pub use incoming::{Addressees, ClientFrame, Hello};
 pub use input::{Input, MAX_INPUT_TYPE_BYTES};
 pub use limits::{MAX_PLAYER_FRAME_BYTES, MAX_SCREEN_FRAME_BYTES};
 pub use outgoing::{
-    AudienceView, BrokerFrame, Close, Limits, PlayerView, Presence, RoomView, ScreenView, Welcome,
-    WelcomedAs,
+    AudienceView, BrokerFrame, ClaimView, Close, Limits, PlayerView, Presence, RoomView,
+    ScreenView, Welcome, WelcomedAs,
 };

@@ -16,6 +16,9 @@ pub enum BrokerFrame<'a> {
     Player(PlayerView),
     Room(RoomView),
     Audience(AudienceView),
+    Claims {
+        claims: &'a [ClaimView],
+    },
     Screen {
         #[serde(flatten)]
         screen: &'a ScreenView,
@@ -38,6 +41,9 @@ pub enum BrokerFrame<'a> {
         #[cfg_attr(test, ts(optional))]
         #[serde(skip_serializing_if = "Option::is_none")]
         from: Option<PlayerId>,
+        #[cfg_attr(test, ts(optional))]
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stamp: Option<&'a str>,
     },
     Link {
         from: &'a str,
@@ -94,9 +100,13 @@ pub struct Welcome<'a> {
     pub state: Option<&'a RawValue>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state_from: Option<PlayerId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state_stamp: Option<&'a str>,
     pub direct_path: bool,
     pub ice_servers: &'a [IceServer],
     pub limits: Limits,
+    #[cfg_attr(test, ts(as = "Option<Vec<String>>"))]
+    pub features: &'static [&'static str],
 }
 
 #[derive(Serialize)]
@@ -125,6 +135,15 @@ pub struct RoomView {
 pub struct AudienceView {
     pub name: String,
     pub place: usize,
+}
+
+#[derive(PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub struct ClaimView {
+    pub claim_id: String,
+    pub player_id: PlayerId,
+    pub name: String,
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -181,6 +200,7 @@ impl Close {
     pub const TOO_SLOW: Self = Self::new(4001, "the client reads too slowly");
     pub const SEATED: Self = Self::new(4002, "a seat is ready; reconnect");
     pub const UNAUTHORIZED: Self = Self::new(4401, "hello needs a token of this session");
+    pub const REVOKED: Self = Self::new(4401, "the screen's link was revoked");
     pub const SEAT_GONE: Self = Self::new(4403, "the seat is gone");
     pub const NOT_FOUND: Self = Self::new(4404, "there is no such session");
     pub const REPLACED: Self = Self::new(4409, "a newer socket took over");

@@ -26,6 +26,7 @@ fn declarations() -> String {
         ScreenView::decl(&config),
         RoomView::decl(&config),
         AudienceView::decl(&config),
+        ClaimView::decl(&config),
         // The hot path stamps a player's own text, so this frame has no type of its own here.
         format!(
             r#"type InputFrame = {{ type: "input", from: string, age?: number }} & {};"#,

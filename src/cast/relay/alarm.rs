@@ -2,6 +2,7 @@
 //!
 //! A timeout on each wait would have the kernel set and cancel a timer for every input.
 
+use crate::supervise;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -16,7 +17,7 @@ pub struct Alarm {
 impl Alarm {
     pub fn start(waker: Arc<Waker>) -> Self {
         let (deadline, mut times) = watch::channel(None);
-        tokio::spawn(async move {
+        supervise::spawn("timing the relay", async move {
             loop {
                 let time: Option<Instant> = *times.borrow_and_update();
                 let wake = async {
@@ -35,9 +36,9 @@ impl Alarm {
         Self { set_for: None, deadline }
     }
 
-    pub fn set(&mut self, time: Option<Instant>) {
-        if std::mem::replace(&mut self.set_for, time) != time {
-            self.deadline.send_replace(time);
+    pub fn set(&mut self, time: Instant) {
+        if self.set_for.replace(time) != Some(time) {
+            self.deadline.send_replace(Some(time));
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::cluster::{Batcher, Remotes};
 use super::member::Member;
 use super::metrics::count_drop;
-use super::tcp::{Sockets, Stage};
+use super::tcp::{SharedFrame, Sockets, Stage};
 use crate::cast::endpoint::Endpoint;
 use crate::cast::frames::{BrokerFrame, Close};
 use crate::cast::queue::Series;
@@ -14,6 +14,8 @@ pub struct Endpoints {
     pub(super) tcp: Sockets,
     pub(super) remotes: Remotes,
     pub(super) batcher: Batcher,
+    /// Counts the copies of broadcasts, until they are charged to whoever caused them.
+    pub(super) copies: usize,
 }
 
 impl Endpoints {
@@ -35,6 +37,26 @@ impl Wire for Endpoints {
         match to {
             Endpoint::Tcp(id) => self.tcp.push(id, Opcode::Text, parts, series),
             Endpoint::Remote(id) => self.remotes.write(id, parts, series(), &mut self.batcher),
+        }
+    }
+
+    fn write_to_all(
+        &mut self,
+        to: impl IntoIterator<Item = Endpoint>,
+        text: &str,
+        series: Option<&str>,
+    ) {
+        let (mut shared, series) = (SharedFrame::default(), || series.map(Series::from));
+        for endpoint in to {
+            self.copies += 1;
+            match endpoint {
+                Endpoint::Tcp(id) => {
+                    self.tcp.push_shared(id, (Opcode::Text, &[text]), series, &mut shared)
+                }
+                Endpoint::Remote(id) => {
+                    self.remotes.write(id, &[text], series(), &mut self.batcher)
+                }
+            }
         }
     }
 

@@ -2,34 +2,40 @@
 
 use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
-use futures_util::StreamExt;
+use futures_util::{StreamExt, stream};
 use tokio::sync::{Semaphore, mpsc, oneshot};
 
 use super::cluster::{Batch, Batcher, Remotes, TOPIC};
 use super::dispatch::Dispatcher;
 use super::endpoints::Endpoints;
+use super::hello::Unverified;
 use super::member::Destination;
 use super::metrics::ThreadMetrics;
 use super::shard::{Job, Shard};
 use super::table::RoomTable;
-use super::tcp::{LINGER, SocketPermit, Sockets};
-use crate::auth::Signer;
+use super::tcp::{Budget, Buffers, LINGER, SocketPermit, Sockets};
+use crate::auth::{SignIn, Signer};
 use crate::cast::error::{Error, Result};
 use crate::cast::frames::Close;
 use crate::cast::room::Room;
 use crate::cast::session::{Activity, EndReason};
 use crate::clock::Timestamp;
-use crate::cluster::Cluster;
+use crate::cluster::{Cluster, Loss};
 use crate::config::Settings;
 use crate::ids::SessionId;
+use crate::store::{Db, StoreError};
+use crate::supervise;
 use crate::websocket::handshake::Upgraded;
 
 /// Jobs that may wait for one thread. Beyond it, callers wait their turn.
 const MAX_WAITING_JOBS: usize = 1024;
+const VERIFIED_AT_ONCE: usize = 16;
+const VERIFYING_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Rooms whose permits have changed with no request to store them. Each change is a place that
-/// someone left or took, so there are never many more of these than there are permits.
+/// Rooms that have changed with no request to store them. A room asks at a tick, or as someone
+/// takes or leaves a place, so there are never many more of these than there are places.
 pub type Unsaved = mpsc::UnboundedReceiver<SessionId>;
 
 #[derive(Clone)]
@@ -43,22 +49,32 @@ pub struct Relay {
     shards: Vec<ShardHandle>,
     permits: Arc<Semaphore>,
     max_sockets: u32,
+    budget: Arc<Budget>,
 }
 
 impl Relay {
     pub async fn start(
         settings: &Arc<Settings>,
+        db: &Db,
         signer: &Signer,
         cluster: &Option<Arc<Cluster>>,
     ) -> io::Result<(Self, Unsaved)> {
         let (ask_to_save, unsaved) = mpsc::unbounded_channel();
+        let (to_verify, unverified) = mpsc::unbounded_channel();
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let budget = Budget::new((settings.max_queue_memory as usize) << 20, threads);
         let start_shard = |number| {
             let (jobs, inbox) = mpsc::channel(MAX_WAITING_JOBS);
             let poll = mio::Poll::new()?;
             let endpoints = Endpoints {
-                tcp: Sockets::new(poll.registry().try_clone()?, settings.clone()),
+                tcp: Sockets::new(
+                    poll.registry().try_clone()?,
+                    Buffers::new(budget.share()),
+                    settings.clone(),
+                ),
                 remotes: Remotes::default(),
                 batcher: Batcher::new(cluster.clone()),
+                copies: 0,
             };
             let (rooms, metrics) =
                 (RoomTable::new(ask_to_save.clone()), ThreadMetrics::new(number));
@@ -66,38 +82,55 @@ impl Relay {
                 endpoints,
                 rooms,
                 metrics,
-                signer.clone(),
+                (signer.clone(), to_verify.clone()),
                 settings.inputs_per_second,
             );
-            let (shard, waker) = Shard::new(poll, dispatcher)?;
+            let (shard, waker) =
+                Shard::new(poll, dispatcher, settings.ping_interval.min(Duration::from_secs(1)))?;
             let thread = std::thread::Builder::new().name(format!("relay-{number}"));
-            thread.spawn(move || shard.run(inbox))?;
+            thread.spawn(move || supervise::run("relaying", || shard.run(inbox)))?;
             Ok(ShardHandle { jobs, waker })
         };
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
         let relay = Self {
             shards: (0..threads).map(start_shard).collect::<io::Result<_>>()?,
             permits: Arc::new(Semaphore::new(settings.max_sockets as usize)),
             max_sockets: settings.max_sockets,
+            budget,
         };
+        supervise::spawn("looking up sign-ins", relay.clone().verify(db.clone(), unverified));
         if let Some(cluster) = cluster {
             relay.clone().hear_from(cluster).await;
         }
         Ok((relay, unsaved))
     }
 
+    async fn verify(self, db: Db, mut clients: mpsc::UnboundedReceiver<Unverified>) {
+        let verify = async |client: Unverified| {
+            let loading =
+                tokio::time::timeout(VERIFYING_TIMEOUT, SignIn::load(&db, &client.sign_in_id));
+            let is_signed_in = match loading.await {
+                Ok(loaded) => loaded.map(|it| it.is_some()).map_err(StoreError::from),
+                Err(_) => Err(StoreError::Unavailable),
+            };
+            let shard = self.shard_for(client.destination);
+            shard.submit(move |it| it.handle_verdict(client, is_signed_in)).await;
+        };
+        let clients = stream::poll_fn(|context| clients.poll_recv(context));
+        clients.for_each_concurrent(VERIFIED_AT_ONCE, verify).await;
+    }
+
     async fn hear_from(self, cluster: &Cluster) {
         let (mut batches, mut losses) =
             (cluster.bus.listen(cluster.id, TOPIC).await, cluster.peers.losses());
         let relay = self.clone();
-        tokio::spawn(async move {
+        supervise::spawn("relaying between nodes", async move {
             while let Some(json) = batches.next().await {
                 if let Ok(batch) = serde_json::from_slice::<Batch>(&json) {
                     relay.shard_of(batch.session).submit(|it| it.handle_batch(batch)).await;
                 }
             }
         });
-        tokio::spawn(async move {
+        supervise::spawn("watching for lost nodes", async move {
             loop {
                 let loss = losses.next().await;
                 for shard in &self.shards {
@@ -132,8 +165,7 @@ impl Relay {
         visit: impl FnOnce(&mut Room, Timestamp, &mut Endpoints) -> T + Send + 'static,
     ) -> Option<T> {
         let job = move |it: &mut Dispatcher| {
-            let now = it.rooms.now;
-            Some(visit(it.rooms.find(id)?, now, &mut it.endpoints))
+            it.rooms.visit(id, |room, now| visit(room, now, &mut it.endpoints))
         };
         self.shard_of(id).run(job).await
     }
@@ -143,10 +175,6 @@ impl Relay {
     }
 
     pub async fn adopt(&self, socket: Upgraded, destination: Destination, permit: SocketPermit) {
-        let shard = match destination {
-            Destination::Room(id) | Destination::Away(id, _) => self.shard_of(id),
-            Destination::Ended(..) | Destination::Unknown => &self.shards[0],
-        };
         let adopt = move |it: &mut Dispatcher| match it.endpoints.tcp.insert(
             socket.stream,
             destination,
@@ -155,11 +183,12 @@ impl Relay {
             Ok(id) => it.handle_bytes(id, &mut socket.early.to_vec()),
             Err(error) => tracing::debug!(%error, "a new socket could not be watched"),
         };
-        shard.run(adopt).await;
+        self.shard_for(destination).run(adopt).await;
     }
 
     /// Tells each room the time, and returns those that have been active since the last call.
     pub async fn tick(&self) -> Vec<(SessionId, Activity)> {
+        self.budget.return_freed_memory();
         let mut active = Vec::new();
         for shard in &self.shards {
             active.extend(shard.run(|it| it.rooms.tick(&mut it.endpoints)).await);
@@ -167,20 +196,25 @@ impl Relay {
         active
     }
 
+    /// Tells every client to reconnect.
+    pub async fn disconnect_all(&self) {
+        for shard in &self.shards {
+            let disconnect = |it: &mut Dispatcher| {
+                it.endpoints.tcp.expel_all(Close::RESTARTING);
+                it.handle_loss(Loss::OfAll);
+            };
+            shard.run(disconnect).await;
+        }
+    }
+
     /// Tells every client to reconnect, and waits until their sockets have closed.
     pub async fn shut_down(&self) {
-        let all_closed = self.permits.acquire_many(self.max_sockets);
-        for shard in &self.shards {
-            let close_all = |Dispatcher { endpoints, .. }: &mut Dispatcher| {
-                endpoints
-                    .tcp
-                    .ids()
-                    .into_iter()
-                    .for_each(|id| endpoints.tcp.expel(id, Close::RESTARTING));
-            };
-            shard.run(close_all).await;
-        }
-        let _ = tokio::time::timeout(LINGER, all_closed).await;
+        self.disconnect_all().await;
+        let _ = tokio::time::timeout(LINGER, self.permits.acquire_many(self.max_sockets)).await;
+    }
+
+    fn shard_for(&self, destination: Destination) -> &ShardHandle {
+        destination.session().map_or(&self.shards[0], |id| self.shard_of(id))
     }
 
     fn shard_of(&self, id: SessionId) -> &ShardHandle {

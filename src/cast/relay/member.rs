@@ -17,6 +17,15 @@ pub enum Destination {
     Unknown,
 }
 
+impl Destination {
+    pub fn session(self) -> Option<SessionId> {
+        match self {
+            Self::Room(id) | Self::Away(id, _) | Self::Ended(id, _) => Some(id),
+            Self::Unknown => None,
+        }
+    }
+}
+
 /// A client whose token is good. Whether it has a place is for its room to say.
 #[derive(Serialize, Deserialize)]
 pub struct Applicant {
@@ -24,6 +33,9 @@ pub struct Applicant {
     pub is_user: bool,
     pub reliable: bool,
     pub screen_id: Option<String>,
+    /// Which of the session's TV links a screen has.
+    #[serde(default)]
+    pub screen_epoch: u32,
 }
 
 /// A client that is in a room.

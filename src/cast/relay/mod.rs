@@ -9,6 +9,7 @@ mod dispatch;
 mod endpoints;
 mod handle;
 mod hello;
+mod jumps;
 mod member;
 mod metrics;
 mod shard;

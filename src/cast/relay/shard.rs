@@ -10,6 +10,7 @@ use tokio::sync::mpsc;
 
 use super::alarm::Alarm;
 use super::dispatch::Dispatcher;
+use super::jumps::JumpDetector;
 use super::tcp::{Reading, Sockets};
 use crate::cast::endpoint::SocketId;
 use crate::clock::Timestamp;
@@ -20,6 +21,9 @@ const READ_BUFFER_BYTES: usize = 16 * 1024;
 /// So that a rush of REST calls delays input by little.
 const JOBS_PER_TURN: usize = 32;
 
+/// Between the turns in which a crowded room tells some more of its phones what has changed.
+const TURN_INTERVAL: Duration = Duration::from_millis(25);
+
 pub type Job = Box<dyn FnOnce(&mut Dispatcher) + Send>;
 
 pub struct Shard {
@@ -27,19 +31,34 @@ pub struct Shard {
     /// Sockets that had more to read than one turn took.
     unread: Vec<SocketId>,
     time_is_stale_at: Instant,
+    jumps: JumpDetector,
+    next_turn_at: Option<Instant>,
     alarm: Alarm,
     poll: Poll,
 }
 
 impl Shard {
-    /// `poll` is the one that the dispatcher's sockets are registered with.
-    pub fn new(poll: Poll, dispatcher: Dispatcher) -> io::Result<(Self, Arc<Waker>)> {
+    /// `poll` is the one that the dispatcher's sockets are registered with. The thread wakes at
+    /// least once in each `interval`.
+    pub fn new(
+        poll: Poll,
+        dispatcher: Dispatcher,
+        interval: Duration,
+    ) -> io::Result<(Self, Arc<Waker>)> {
         let waker = Arc::new(Waker::new(poll.registry(), WAKER)?);
         let alarm = Alarm::start(waker.clone());
-        Ok((
-            Self { dispatcher, unread: Vec::new(), time_is_stale_at: Instant::now(), alarm, poll },
-            waker,
-        ))
+        let now = Instant::now();
+        let jumps = JumpDetector::new(interval, now, Timestamp::now());
+        let shard = Self {
+            dispatcher,
+            unread: Vec::new(),
+            time_is_stale_at: now,
+            jumps,
+            next_turn_at: None,
+            alarm,
+            poll,
+        };
+        Ok((shard, waker))
     }
 
     pub fn run(mut self, mut jobs: mpsc::Receiver<Job>) {
@@ -62,15 +81,22 @@ impl Shard {
                 self.read_more(id, &mut buffer);
                 self.dispatcher.settle();
             }
-            self.dispatcher.settle();
             let began = self.sockets().now;
+            if self.next_turn_at.take_if(|at| *at <= began).is_some() {
+                self.dispatcher.rooms.take_turns(&mut self.dispatcher.endpoints);
+            }
+            self.dispatcher.settle();
             self.dispatcher.metrics.end_turn(began);
             has_jobs = has_jobs && self.run_jobs(&mut jobs);
         }
     }
 
     fn wait(&mut self, events: &mut Events, has_jobs: bool) {
-        self.alarm.set(self.dispatcher.endpoints.tcp.next_deadline());
+        if self.dispatcher.rooms.are_busy() && self.next_turn_at.is_none() {
+            self.next_turn_at = Some(Instant::now() + TURN_INTERVAL);
+        }
+        let deadlines = [self.dispatcher.endpoints.tcp.next_deadline(), self.next_turn_at];
+        self.alarm.set(deadlines.into_iter().flatten().fold(self.jumps.due_at(), Instant::min));
         let timeout = (has_jobs || !self.unread.is_empty()).then_some(Duration::ZERO);
         if let Err(error) = self.poll.poll(events, timeout) {
             assert_eq!(error.kind(), ErrorKind::Interrupted, "the poll is open and valid");
@@ -81,6 +107,11 @@ impl Shard {
         if now >= self.time_is_stale_at {
             self.dispatcher.rooms.now = Timestamp::now();
             self.time_is_stale_at = now + Duration::from_millis(1);
+            if let Some(jump) = self.jumps.observe(now, self.dispatcher.rooms.now) {
+                tracing::debug!(?jump, "the process was paused, or the clock was set");
+                self.sockets().skip_time(jump.pause);
+                self.dispatcher.rooms.skip_time(jump.wall_millis);
+            }
         }
     }
 
@@ -129,7 +160,7 @@ impl Shard {
     /// Reads once, and returns how many bytes that gave.
     fn read(&mut self, id: SocketId, buffer: &mut [u8]) -> usize {
         let socket = self.sockets().get(id);
-        let Some(socket) = socket.filter(|it| it.reading != Reading::Paused) else {
+        let Some(socket) = socket.filter(|it| it.may_be_read()) else {
             return 0;
         };
         match socket.stream.read(buffer) {

@@ -1,6 +1,6 @@
 //! One thread's rooms, and the time that they are told.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use slab::Slab;
 use tokio::sync::mpsc;
@@ -9,7 +9,7 @@ use super::endpoints::Endpoints;
 use super::member::{Applicant, Member};
 use crate::cast::endpoint::Endpoint;
 use crate::cast::frames::{ClientFrame, Close};
-use crate::cast::room::{Peer, Role, Room, Wire};
+use crate::cast::room::{LINK_REVOKED, Peer, Role, Room, Wire};
 use crate::cast::session::{Activity, EndReason};
 use crate::clock::Timestamp;
 use crate::ids::SessionId;
@@ -18,20 +18,31 @@ pub struct RoomTable {
     pub now: Timestamp,
     rooms: Slab<Room>,
     slots: HashMap<SessionId, usize>,
+    /// The rooms that wait for a turn.
+    busy: HashSet<usize>,
     ask_to_save: mpsc::UnboundedSender<SessionId>,
 }
 
 impl RoomTable {
     pub fn new(ask_to_save: mpsc::UnboundedSender<SessionId>) -> Self {
-        Self { now: Timestamp::now(), rooms: Slab::new(), slots: HashMap::new(), ask_to_save }
+        let (rooms, slots, busy) = Default::default();
+        Self { now: Timestamp::now(), rooms, slots, busy, ask_to_save }
     }
 
     pub fn get(&mut self, slot: usize) -> Option<&mut Room> {
         self.rooms.get_mut(slot)
     }
 
-    pub fn find(&mut self, id: SessionId) -> Option<&mut Room> {
-        self.rooms.get_mut(*self.slots.get(&id)?)
+    /// `None` if the room is not open.
+    pub fn visit<T>(
+        &mut self,
+        id: SessionId,
+        visit: impl FnOnce(&mut Room, Timestamp) -> T,
+    ) -> Option<T> {
+        let slot = *self.slots.get(&id)?;
+        let answer = visit(&mut self.rooms[slot], self.now);
+        self.follow_up(slot);
+        Some(answer)
     }
 
     /// Does nothing if the session's room is open already.
@@ -68,7 +79,7 @@ impl RoomTable {
         &mut self,
         endpoint: Endpoint,
         session: SessionId,
-        Applicant { role, is_user, reliable, screen_id }: Applicant,
+        Applicant { role, is_user, reliable, screen_id, screen_epoch }: Applicant,
         endpoints: &mut Endpoints,
     ) -> Option<&Room> {
         // If it ended or moved while this socket was opening, the next socket finds that out.
@@ -77,19 +88,24 @@ impl RoomTable {
             return None;
         };
         let room = &mut self.rooms[slot];
+        if role == Role::Screen && !room.is_current_link(screen_epoch) {
+            endpoints.error(endpoint, "invalid_auth", LINK_REVOKED);
+            endpoints.close(endpoint, Close::REVOKED);
+            return None;
+        }
         if let (Role::Player(player), true) = (role, is_user)
             && let Err(refusal) = room.admit_user(player, self.now, endpoints)
         {
             endpoints.error(endpoint, refusal.code(), &refusal.to_string());
             endpoints.close(endpoint, Close::SEAT_GONE);
+            self.follow_up(slot);
             return None;
         }
         let peer = Peer { endpoint, role: room.settle(role), reliable };
         tracing::debug!(%session, ?endpoint, role = ?peer.role, "a client has entered its room");
         endpoints.attach(Member { room: slot, peer });
         room.handle_hello(peer, screen_id, self.now, endpoints);
-        save_if_asked(room, &self.ask_to_save);
-        Some(room)
+        Some(self.follow_up(slot))
     }
 
     /// Tells a room that a client has gone, and returns the room.
@@ -103,29 +119,52 @@ impl RoomTable {
         let (session, role) = (room.members.session.id, member.peer.role);
         tracing::debug!(%session, ?role, stalled, "a client has dropped out of its room");
         room.handle_disconnect(member.peer, stalled, self.now, endpoints);
-        Some(room)
+        Some(self.follow_up(member.room))
     }
 
     pub fn handle_frame(&mut self, from: &Member, frame: ClientFrame, endpoints: &mut Endpoints) {
-        let room = &mut self.rooms[from.room];
-        room.handle_frame(&from.peer, frame, self.now, endpoints);
-        save_if_asked(room, &self.ask_to_save);
+        self.rooms[from.room].handle_frame(&from.peer, frame, self.now, endpoints);
+        self.follow_up(from.room);
     }
 
     /// Tells each room the time, and returns those that have been active since the last call.
     pub fn tick(&mut self, endpoints: &mut Endpoints) -> Vec<(SessionId, Activity)> {
         let mut active = Vec::new();
-        for (_, room) in &mut self.rooms {
+        for slot in self.slots.values().copied().collect::<Vec<_>>() {
+            let room = &mut self.rooms[slot];
             room.handle_time(self.now, endpoints);
             active.extend(room.poll_activity().map(|activity| (room.members.session.id, activity)));
-            save_if_asked(room, &self.ask_to_save);
+            self.follow_up(slot);
         }
         active
     }
-}
 
-fn save_if_asked(room: &mut Room, ask_to_save: &mpsc::UnboundedSender<SessionId>) {
-    if room.poll_saving() {
-        let _ = ask_to_save.send(room.members.session.id);
+    pub fn are_busy(&self) -> bool {
+        !self.busy.is_empty()
+    }
+
+    pub fn take_turns(&mut self, endpoints: &mut Endpoints) {
+        self.busy.retain(|slot| {
+            self.rooms.get_mut(*slot).is_some_and(|room| {
+                room.handle_turn(self.now, endpoints);
+                room.is_busy()
+            })
+        });
+    }
+
+    pub fn skip_time(&mut self, millis: i64) {
+        self.rooms.iter_mut().for_each(|(_, room)| room.skip_time(millis));
+    }
+
+    /// Sees to what a room has asked for while it handled something.
+    fn follow_up(&mut self, slot: usize) -> &Room {
+        let room = &mut self.rooms[slot];
+        if room.unsaved.poll() {
+            let _ = self.ask_to_save.send(room.members.session.id);
+        }
+        if room.is_busy() {
+            self.busy.insert(slot);
+        }
+        room
     }
 }

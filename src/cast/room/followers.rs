@@ -1,35 +1,99 @@
 //! Servers that follow a session live.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use tokio::sync::broadcast;
+use tokio::sync::Notify;
 
 use crate::cast::frames::BrokerFrame;
+use crate::cast::queue::Queue;
 
 pub const MAX_FOLLOWERS: usize = 8;
-const MAX_FRAMES_BEHIND: usize = 256;
+const MAX_BYTES_BEHIND: usize = 4 * 1024 * 1024;
 
-/// Each item is a frame's JSON.
-pub type Following = broadcast::Receiver<Arc<str>>;
+/// One follower's end: the JSON of each frame that it has yet to read.
+pub struct Following {
+    inbox: Mutex<Inbox>,
+    changed: Notify,
+}
 
-/// Holds nothing until someone follows.
+struct Inbox {
+    frames: Queue<Arc<str>>,
+    is_closed: bool,
+}
+
+impl Following {
+    /// `None` once the room has closed, or the follower has been cut off.
+    pub async fn next(&self) -> Option<Arc<str>> {
+        loop {
+            match &mut *self.inbox() {
+                Inbox { frames, is_closed } if *is_closed => return frames.pop(),
+                Inbox { frames, .. } => {
+                    if let Some(frame) = frames.pop() {
+                        return Some(frame);
+                    }
+                }
+            }
+            self.changed.notified().await;
+        }
+    }
+
+    /// Frees its place and its frames now, however long its connection lingers.
+    pub fn cut_off(&self) {
+        *self.inbox() = Inbox { frames: Queue::new(0), is_closed: true };
+        self.changed.notify_one();
+    }
+
+    fn push(&self, frame: Arc<str>) {
+        let bytes = frame.len();
+        let pushed = self.inbox().frames.push(frame, bytes, None);
+        match pushed {
+            Ok(()) => self.changed.notify_one(),
+            Err(_) => self.cut_off(),
+        }
+    }
+
+    fn inbox(&self) -> MutexGuard<'_, Inbox> {
+        self.inbox.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 #[derive(Default)]
-pub struct Followers(Option<broadcast::Sender<Arc<str>>>);
+pub struct Followers(Vec<Weak<Following>>);
 
 impl Followers {
     pub fn are_any(&self) -> bool {
-        self.0.as_ref().is_some_and(|it| it.receiver_count() > 0)
+        self.live().next().is_some()
     }
 
     pub fn tell(&self, frame: &BrokerFrame) {
-        if let Some(channel) = self.0.as_ref().filter(|it| it.receiver_count() > 0) {
-            let _ = channel.send(frame.to_json().into());
+        let mut json = None;
+        for follower in self.live() {
+            follower.push(Arc::clone(json.get_or_insert_with(|| frame.to_json().into())));
         }
     }
 
     /// `None` if there are too many followers.
-    pub fn add(&mut self) -> Option<Following> {
-        let channel = self.0.get_or_insert_with(|| broadcast::channel(MAX_FRAMES_BEHIND).0);
-        (channel.receiver_count() < MAX_FOLLOWERS).then(|| channel.subscribe())
+    pub fn add(&mut self) -> Option<Arc<Following>> {
+        self.0 = self.live().map(|it| Arc::downgrade(&it)).collect();
+        if self.0.len() == MAX_FOLLOWERS {
+            return None;
+        }
+        let inbox = Mutex::new(Inbox { frames: Queue::new(MAX_BYTES_BEHIND), is_closed: false });
+        let following = Arc::new(Following { inbox, changed: Notify::new() });
+        self.0.push(Arc::downgrade(&following));
+        Some(following)
+    }
+
+    fn live(&self) -> impl Iterator<Item = Arc<Following>> {
+        self.0.iter().filter_map(Weak::upgrade).filter(|it| !it.inbox().is_closed)
+    }
+}
+
+impl Drop for Followers {
+    fn drop(&mut self) {
+        for follower in self.live() {
+            follower.inbox().is_closed = true;
+            follower.changed.notify_one();
+        }
     }
 }

@@ -1,17 +1,22 @@
 //! An open room: people take places in it, connect, drop out and leave.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::audience::Audience;
+use super::claims::Claims;
 use super::followers::{Followers, Following};
+use super::held::Held;
+use super::hosting::mended_rules;
 use super::members::Members;
 use super::peer::{Peer, Role};
 use super::rules::JoinRefusal;
 use super::saved::{SavedRoom, StoredRoom};
 use super::screens::Screens;
 use super::seats::Seats;
+use super::settings::RoomSettings;
+use super::unsaved::{Changeset, Unsaved};
+use super::updates::Updates;
 use super::wire::Wire;
 use crate::cast::endpoint::Endpoint;
 use crate::cast::frames::{
@@ -21,21 +26,14 @@ use crate::cast::places::{Place, Seat};
 use crate::cast::run::Run;
 use crate::cast::session::{Activity, EndReason, Session};
 use crate::clock::Timestamp;
-use crate::config::IceServer;
 use crate::games::tallies::Tally;
 use crate::ids::PlayerId;
 use crate::random;
 
+/// A sign of life is stored with the next lot, unless the one in the database is this old.
+const STALE_SIGN: Duration = Duration::from_secs(10);
 /// As long as a socket has to say `hello`.
 const ARRIVAL_TIME: Duration = Duration::from_secs(10);
-
-/// The broker's settings that every room follows.
-pub struct RoomSettings {
-    pub seat_grace: Duration,
-    pub session_idle: Duration,
-    pub inputs_per_second: u32,
-    pub ice_servers: Vec<IceServer>,
-}
 
 pub struct Snapshot {
     pub activity: Activity,
@@ -47,11 +45,11 @@ pub struct Snapshot {
 pub struct Room {
     pub members: Members,
     pub activity: Activity,
+    pub claims: Claims,
+    pub unsaved: Unsaved,
     pub(super) run: Run,
+    pub(super) held: Option<Held>,
     reported_activity: Activity,
-    /// The players whose stored place is out of date.
-    unsaved: HashSet<PlayerId>,
-    asks_for_saving: bool,
     /// A socket is on its way here, so the room must not move.
     expects_until: Timestamp,
     settings: Arc<RoomSettings>,
@@ -64,19 +62,23 @@ impl Room {
         settings: Arc<RoomSettings>,
         now: Timestamp,
     ) -> Self {
+        let reachable_since = settings.reachable_since.map_or(now, |since| since.min(now));
         Self {
             activity: session.activity,
             reported_activity: session.activity,
             run: Run::new(session.run.clone(), pushed_state, saved.run),
             members: Members {
                 screens: Screens::default(),
-                seats: Seats::restore(places.seats, &saved.presence, now),
-                audience: Audience::restore(places.audience, now),
+                seats: Seats::restore(places.seats, &saved.presence, reachable_since),
+                audience: Audience::restore(places.audience, reachable_since),
                 followers: Followers::default(),
                 session,
+                updates: Updates::default(),
+                phones_a_turn: settings.phones_a_turn,
             },
-            unsaved: HashSet::new(),
-            asks_for_saving: false,
+            claims: Claims::default(),
+            unsaved: Unsaved::default(),
+            held: None,
             expects_until: Timestamp(0),
             settings,
         }
@@ -84,6 +86,8 @@ impl Room {
 
     /// Tells everyone to reconnect, as the room is about to open somewhere else.
     pub fn vacate(&mut self, wire: &mut impl Wire) {
+        self.release_held(wire);
+        self.unsaved.add_players(self.members.seats.update_seats());
         for endpoint in self.members.everyone() {
             wire.close(endpoint, Close::RESTARTING);
         }
@@ -93,7 +97,8 @@ impl Room {
         SavedRoom { run: self.run.save(), presence: self.members.seats.save() }
     }
 
-    pub fn end(self, reason: EndReason, wire: &mut impl Wire) {
+    pub fn end(mut self, reason: EndReason, wire: &mut impl Wire) {
+        self.release_held(wire);
         for endpoint in self.members.everyone() {
             wire.dismiss(endpoint, reason.as_str(), Close::ENDED);
         }
@@ -121,7 +126,7 @@ impl Room {
     }
 
     /// The snapshot frame, and all frames after it. `None` if there are too many followers.
-    pub fn follow(&mut self) -> Option<(String, Following)> {
+    pub fn follow(&mut self) -> Option<(String, Arc<Following>)> {
         let following = self.members.followers.add()?;
         let snapshot = BrokerFrame::Snapshot {
             room: self.members.room_view(true),
@@ -138,23 +143,46 @@ impl Room {
         (reported != self.activity).then_some(self.activity)
     }
 
-    /// True once for each series of changes to its places.
-    pub fn poll_saving(&mut self) -> bool {
-        std::mem::take(&mut self.asks_for_saving)
+    pub fn take_changes(&mut self) -> Changeset {
+        let Unsaved { players, rules, .. } = std::mem::take(&mut self.unsaved);
+        Changeset {
+            session: self.members.session.clone(),
+            places: players.into_iter().map(|id| (id, self.members.place_of(id))).collect(),
+            has_new_rules: rules,
+            drops_pushed_state: self.held.is_some() || self.run.is_stored_state_stale(),
+        }
     }
 
-    pub fn take_unsaved(&mut self) -> Vec<(PlayerId, Option<Place>)> {
-        self.asks_for_saving = false;
-        let unsaved = std::mem::take(&mut self.unsaved);
-        unsaved.into_iter().map(|id| (id, self.members.place_of(id))).collect()
+    /// Whether it has frames to send that wait for [`Self::handle_turn`].
+    pub fn is_busy(&self) -> bool {
+        self.held.is_some() || !self.members.updates.is_empty()
     }
 
-    pub fn mark_unsaved(&mut self, players: impl IntoIterator<Item = PlayerId>) {
-        self.unsaved.extend(players);
-        self.asks_for_saving = true;
+    pub fn handle_turn(&mut self, now: Timestamp, wire: &mut impl Wire) {
+        if self.held.as_ref().is_some_and(|held| held.is_due(now)) {
+            self.release_held(wire);
+        }
+        self.members.send_updates(wire);
     }
 
-    /// Nobody is told of a seat yet: a player has `joined` once they connect or send input.
+    /// The clock has moved by this much while nobody could reach the room, or has been set.
+    pub fn skip_time(&mut self, millis: i64) {
+        self.activity.last_at.0 += millis;
+        self.expects_until.0 += millis;
+        self.members.seats.skip_time(millis);
+        self.members.audience.skip_time(millis);
+    }
+
+    pub fn note_sign_of_life(&mut self, id: PlayerId, now: Timestamp) {
+        if let Some(player) = self.members.seats.player_mut(id) {
+            player.seen_at = now;
+            if player.seat.seen_at.is_some_and(|stored| now.since(stored) > STALE_SIGN) {
+                self.unsaved.add_players(self.members.seats.update_seats());
+            }
+        }
+    }
+
+    /// Only the hosts are told of a seat yet: a player has `joined` once they connect or send input.
     pub fn admit(
         &mut self,
         id: PlayerId,
@@ -165,14 +193,14 @@ impl Room {
         if let Some(place) = self.members.place_of(id) {
             return Ok(place);
         }
-        self.make_room(now, wire);
-        let place = match self.take_seat(id, name.clone(), now) {
+        self.free_overdue_seats(now, wire);
+        let place = match self.take_seat(id, name.clone(), now, wire) {
             Some(seat) => Place::Seat(seat),
             None => {
                 let options = &self.members.session.options;
                 let guest = options.audience.then(|| self.members.audience.join(id, name, now));
                 let guest = guest.flatten().ok_or(JoinRefusal::Full(options.max_players))?;
-                self.mark_unsaved([id]);
+                self.unsaved.add_players([id]);
                 self.members.announce_room(wire);
                 Place::Audience(guest)
             }
@@ -203,43 +231,88 @@ impl Room {
         if let Some(endpoint) = self.members.endpoint_of(id).flatten() {
             wire.dismiss(endpoint, reason, Close::SEAT_GONE);
         }
-        self.mark_unsaved([id]);
+        self.unsaved.add_players([id]);
         if matches!(place, Place::Audience(_)) {
-            self.members.audience.remove(id, wire);
-            return self.members.announce_room(wire);
+            self.members.audience.remove(id);
+            return self.members.announce_shorter_line(wire);
         }
         let host = self.members.host();
-        self.members.seats.detach(id);
-        self.set_presence(id, Presence::Left, now, wire);
+        self.members.seats.replace_peer(id, None, now);
+        self.set_presence(id, Presence::Left, wire);
         self.members.seats.free(id);
-        self.members.announce_host(host, wire);
+        let mut session = self.members.session.clone();
+        if host == Some(id) {
+            // So that the role passes on, though this player had it only as the oldest.
+            Arc::make_mut(&mut session).rules.host = Some(id);
+        }
+        self.take_up(session, host, now, wire);
         self.seat_audience(now, wire);
     }
 
-    /// Frees the places whose grace has run out.
+    /// Frees the places whose grace has run out, and asks to have the signs of life stored.
     pub fn handle_time(&mut self, now: Timestamp, wire: &mut impl Wire) {
-        let gone = self.members.audience.remove_overdue(self.grace(), now, wire);
+        let gone = self.members.audience.remove_overdue(self.grace(), now);
         if !gone.is_empty() {
-            self.mark_unsaved(gone);
-            self.members.announce_room(wire);
+            self.unsaved.add_players(gone);
+            self.members.announce_shorter_line(wire);
         }
-        while let Some(id) = self.members.seats.overdue(self.grace(), now, |it| it.has_dropped) {
-            self.remove(id, "removed", now, wire);
+        self.free_overdue_seats(now, wire);
+        let by_rest = self.members.seats.playing_by_rest();
+        let silent = by_rest.filter(|it| it.silence(now) >= self.settings.socket_timeout);
+        for id in silent.map(|it| it.id()).collect::<Vec<_>>() {
+            self.set_presence(id, Presence::Away, wire);
         }
-        if self.members.audience.endpoints().next().is_some() {
-            self.make_room(now, wire);
+        self.claims.review(&self.members, now, wire);
+        self.unsaved.add_players(self.members.seats.update_seats());
+        if !self.unsaved.players.is_empty()
+            || self.unsaved.rules
+            || self.run.is_stored_state_stale()
+        {
+            self.unsaved.ask();
         }
     }
 
     /// Takes up the session's new rules or code.
-    pub fn handle_amendment(&mut self, session: Arc<Session>, wire: &mut impl Wire) {
+    pub fn handle_amendment(
+        &mut self,
+        session: Arc<Session>,
+        now: Timestamp,
+        wire: &mut impl Wire,
+    ) {
+        if session.rules.screen_epoch != self.members.session.rules.screen_epoch {
+            for screen in self.members.screens.dismiss_all("revoked", Close::REVOKED, wire) {
+                self.members.announce_screen(&screen, Presence::Away, wire);
+            }
+        }
+        self.take_up(session, self.members.host(), now, wire);
+    }
+
+    /// Mends any rule that would leave nobody to run the room, and announces what has changed.
+    fn take_up(
+        &mut self,
+        mut session: Arc<Session>,
+        former_host: Option<PlayerId>,
+        now: Timestamp,
+        wire: &mut impl Wire,
+    ) {
         let members = &mut self.members;
-        let (host, before) = (members.host(), members.room_view(true));
+        let rules = mended_rules(&session, &members.seats);
+        if rules != session.rules {
+            Arc::make_mut(&mut session).rules = rules;
+            self.unsaved.add_rules();
+        }
+        let before = members.room_view(true);
         members.session = session;
-        members.announce_host(host, wire);
+        members.announce_host(former_host, wire);
         if members.room_view(true) != before {
             members.announce_room(wire);
         }
+        self.claims.review(members, now, wire);
+    }
+
+    /// Whether a screen's token is of the TV link that is good now.
+    pub fn is_current_link(&self, epoch: u32) -> bool {
+        self.members.session.rules.screen_epoch == epoch
     }
 
     /// A token names a player. Whether they have a seat yet is for the room to say.
@@ -261,7 +334,7 @@ impl Room {
         match peer.role {
             Role::Player(id) => self.attach_player(peer, id, now, wire),
             Role::Audience(id) => {
-                if let Some(older) = self.members.audience.attach(id, peer.endpoint) {
+                if let Some(older) = self.members.audience.attach(id, peer) {
                     wire.close(older, Close::REPLACED);
                 }
                 self.welcome(peer, None, wire);
@@ -272,6 +345,7 @@ impl Room {
                 self.attach_screen(peer, screen_id, now, wire);
             }
         }
+        self.claims.review(&self.members, now, wire);
     }
 
     /// `stalled`: the endpoint stopped taking what was sent to it, so some of that is lost.
@@ -284,8 +358,9 @@ impl Room {
     ) {
         match peer.role {
             Role::Player(id) if self.members.endpoint_of(id) == Some(Some(peer.endpoint)) => {
-                self.members.seats.detach(id);
-                self.set_presence(id, Presence::Away, now, wire);
+                self.members.seats.replace_peer(id, None, now);
+                self.members.announce_player(id, wire);
+                self.claims.review(&self.members, now, wire);
             }
             Role::Player(_) => {}
             Role::Audience(_) => self.members.audience.detach(peer.endpoint, now),
@@ -293,15 +368,11 @@ impl Room {
         }
     }
 
-    pub(super) fn set_presence(
-        &mut self,
-        id: PlayerId,
-        presence: Presence,
-        now: Timestamp,
-        wire: &mut impl Wire,
-    ) {
-        self.members.seats.set_presence(id, presence, now);
-        self.members.announce_player(id, wire);
+    pub(super) fn set_presence(&mut self, id: PlayerId, presence: Presence, wire: &mut impl Wire) {
+        if let Some(player) = self.members.seats.player_mut(id) {
+            player.presence = presence;
+            self.members.announce_player(id, wire);
+        }
     }
 
     fn attach_player(&mut self, peer: Peer, id: PlayerId, now: Timestamp, wire: &mut impl Wire) {
@@ -309,11 +380,10 @@ impl Room {
         if seats.player(id).is_none() && id != PlayerId::host() {
             return wire.dismiss(peer.endpoint, "removed", Close::SEAT_GONE);
         }
-        if let Some(older) = seats.detach(id) {
+        if let Some(older) = seats.replace_peer(id, Some(peer), now) {
             wire.close(older.endpoint, Close::REPLACED);
         }
-        seats.attach(peer);
-        seats.set_presence(id, Presence::Joined, now);
+        self.note_sign_of_life(id, now);
         self.welcome(peer, None, wire);
         self.members.announce_player(id, wire);
     }
@@ -339,7 +409,7 @@ impl Room {
         self.members.announce_screen(&screen, Presence::Away, wire);
         if stalled {
             // Only a reliable player and a reliable screen repair the loss by themselves.
-            let peers = self.members.seats.peers().iter();
+            let peers = self.members.seats.peers();
             let unrepaired = peers.filter(|it| !(it.reliable && screen.reliable));
             let error = BrokerFrame::Error {
                 code: "screen_stalled",
@@ -349,11 +419,12 @@ impl Room {
         }
     }
 
-    fn welcome(&self, peer: Peer, screen_id: Option<&str>, wire: &mut impl Wire) {
+    fn welcome(&mut self, peer: Peer, screen_id: Option<&str>, wire: &mut impl Wire) {
         let (role, player_id) = match peer.role {
             Role::Player(id) | Role::Audience(id) => (WelcomedAs::Player, Some(id)),
             Role::Screen => (WelcomedAs::Screen, None),
         };
+        self.members.updates.mark_told(peer.endpoint);
         let Self { members, run, settings, .. } = self;
         let welcome = Welcome {
             role,
@@ -367,8 +438,10 @@ impl Room {
             session_data: &run.spec.data,
             state: run.state(),
             state_from: run.is_state_pushed().then(PlayerId::host),
+            state_stamp: run.stamp(),
             direct_path: run.spec.options.direct_path,
             ice_servers: &settings.ice_servers,
+            features: &["except"],
             limits: Limits {
                 frame_bytes: peer.role.max_frame_bytes(),
                 inputs_per_second: settings.inputs_per_second,
@@ -378,31 +451,34 @@ impl Room {
         wire.send(peer.endpoint, &BrokerFrame::Welcome(Box::new(welcome)));
     }
 
-    fn take_seat(&mut self, id: PlayerId, name: Option<String>, now: Timestamp) -> Option<Seat> {
+    fn take_seat(
+        &mut self,
+        id: PlayerId,
+        name: Option<String>,
+        now: Timestamp,
+        wire: &mut impl Wire,
+    ) -> Option<Seat> {
         let seat =
             self.members.seats.take(id, name, self.members.session.options.max_players, now)?;
-        self.mark_unsaved([id]);
+        self.unsaved.add_players([id]);
+        self.members.tell_hosts_of_seat(id, wire);
         Some(seat)
     }
 
     /// Gives the free seats to the first in line who are there to take them.
     fn seat_audience(&mut self, now: Timestamp, wire: &mut impl Wire) {
         while let Some((guest, endpoint)) = self.members.audience.first_present()
-            && self.take_seat(guest.player_id, Some(guest.name), now).is_some()
+            && self.take_seat(guest.player_id, Some(guest.name), now, wire).is_some()
         {
             // An endpoint's role is settled at `hello`, so that no input has to look it up.
             wire.close(endpoint, Close::SEATED);
-            self.members.audience.remove(guest.player_id, wire);
-            self.members.announce_room(wire);
+            self.members.audience.remove(guest.player_id);
+            self.members.announce_shorter_line(wire);
         }
     }
 
-    /// In a full room, even a seat that has had no connection is given up once its grace is over.
-    fn make_room(&mut self, now: Timestamp, wire: &mut impl Wire) {
-        let Members { seats, session, .. } = &self.members;
-        if seats.players().len() >= session.options.max_players.into()
-            && let Some(id) = seats.overdue(self.grace(), now, |_| true)
-        {
+    fn free_overdue_seats(&mut self, now: Timestamp, wire: &mut impl Wire) {
+        while let Some(id) = self.members.seats.overdue(self.grace(), now) {
             self.remove(id, "removed", now, wire);
         }
     }

@@ -1,14 +1,18 @@
 //! Who gets which frame.
 
+use std::collections::HashSet;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
+use super::held::{Held, HeldFrame};
 use super::live::Room;
 use super::peer::{Peer, Role};
 use super::wire::Wire;
 use crate::cast::endpoint::Endpoint;
-use crate::cast::frames::{BrokerFrame, ClientFrame, Input, Presence};
+use crate::cast::frames::{Addressees, BrokerFrame, ClientFrame, Input, Presence};
+use crate::cast::run::ScreenState;
 use crate::clock::Timestamp;
 use crate::ids::PlayerId;
 
@@ -85,14 +89,25 @@ impl Room {
             }
             (ClientFrame::Message { to, data }, Role::Screen) => {
                 self.activity.last_at = now;
-                self.message(from.endpoint, to.as_deref(), data, wire);
+                match &mut self.held {
+                    Some(held) => {
+                        let (screen, data) = (from.endpoint, data.to_owned());
+                        held.frames.push(HeldFrame::Message { screen, to, data });
+                    }
+                    None => self.message(from.endpoint, &to, data, wire),
+                }
             }
-            (ClientFrame::State { data }, Role::Screen) => {
+            (ClientFrame::State { data, stamp }, Role::Screen) => {
                 self.activity.last_at = now;
-                self.run.set_screen_state(data.to_owned());
-                let frame = BrokerFrame::State { data, from: None };
-                wire.broadcast(self.members.phones(), &frame);
-                self.members.followers.tell(&frame);
+                if self.held.is_none() && self.run.would_replace_stored_state(data) {
+                    self.held = Some(Held::new(now));
+                    self.unsaved.ask();
+                }
+                let state = ScreenState { data: data.to_owned(), stamp };
+                match &mut self.held {
+                    Some(held) => held.frames.push(HeldFrame::State(state)),
+                    None => self.share_state(state, wire),
+                }
             }
             (ClientFrame::Activity, Role::Screen) => self.activity.last_at = now,
             (ClientFrame::Link { to, data }, _) if from.reliable => {
@@ -123,8 +138,10 @@ impl Room {
         wire: &mut impl Wire,
     ) -> Result<Delivery, InputRefusal> {
         self.activity.last_at = now;
+        self.note_sign_of_life(from, now);
         if self.members.seats.player(from).is_some_and(|it| it.presence == Presence::Away) {
-            self.set_presence(from, Presence::Joined, now, wire);
+            self.set_presence(from, Presence::Joined, wire);
+            self.claims.review(&self.members, now, wire);
         }
         if self.members.screens.is_empty() {
             let held = self.run.backlog.push(&from, input, now);
@@ -144,8 +161,9 @@ impl Room {
         wire: &mut impl Wire,
     ) {
         self.activity.last_at = now;
-        self.members
-            .announce(&BrokerFrame::State { data: &data, from: Some(PlayerId::host()) }, wire);
+        self.release_held(wire);
+        let frame = BrokerFrame::State { data: &data, from: Some(PlayerId::host()), stamp: None };
+        self.members.announce(&frame, wire);
         self.run.set_pushed_state(data);
     }
 
@@ -172,20 +190,57 @@ impl Room {
         Some(endpoints.len())
     }
 
-    fn message(&self, screen: Endpoint, to: Option<&str>, data: &RawValue, wire: &mut impl Wire) {
-        let frame = BrokerFrame::Message { data, from: None, to: None };
-        match to.map(|id| self.members.endpoint_of(PlayerId::parse(id)?)) {
-            None => wire.broadcast(self.members.phones(), &frame),
-            Some(Some(endpoint)) => wire.broadcast(endpoint, &frame),
-            Some(None) => {
-                return wire.error(
-                    screen,
-                    "player_not_found",
-                    "to names no player of this session",
-                );
+    /// The database no longer has a state that a crash could bring back.
+    pub fn handle_pushed_state_dropped(&mut self, wire: &mut impl Wire) {
+        self.run.note_stored_state_dropped();
+        self.release_held(wire);
+    }
+
+    pub(super) fn release_held(&mut self, wire: &mut impl Wire) {
+        for frame in self.held.take().into_iter().flat_map(|held| held.frames) {
+            match frame {
+                HeldFrame::State(state) => self.share_state(state, wire),
+                HeldFrame::Message { screen, to, data } => self.message(screen, &to, &data, wire),
             }
         }
-        self.members.followers.tell(&BrokerFrame::Message { data, from: None, to });
+    }
+
+    fn share_state(&mut self, state: ScreenState, wire: &mut impl Wire) {
+        let frame =
+            BrokerFrame::State { data: &state.data, from: None, stamp: state.stamp.as_deref() };
+        wire.broadcast(self.members.phones(), &frame);
+        self.members.followers.tell(&frame);
+        self.run.set_screen_state(state);
+    }
+
+    fn message(&self, screen: Endpoint, to: &Addressees, data: &RawValue, wire: &mut impl Wire) {
+        let frame = BrokerFrame::Message { data, from: None, to: None };
+        match &to.to {
+            None => {
+                let skipped = to.except.iter().filter_map(|id| self.members.endpoint_of(*id)?);
+                let skipped: HashSet<_> = skipped.collect();
+                wire.broadcast(self.members.phones().filter(|it| !skipped.contains(it)), &frame);
+            }
+            Some(id) => match PlayerId::parse(id).and_then(|id| self.members.endpoint_of(id)) {
+                Some(endpoint) => wire.broadcast(endpoint, &frame),
+                None => {
+                    // A message that was held may have outlasted its screen.
+                    if self.members.screens.endpoints().any(|it| it == screen) {
+                        wire.error(
+                            screen,
+                            "player_not_found",
+                            "to names no player of this session",
+                        );
+                    }
+                    return;
+                }
+            },
+        }
+        self.members.followers.tell(&BrokerFrame::Message {
+            data,
+            from: None,
+            to: to.to.as_deref(),
+        });
     }
 
     /// The endpoint that a link frame goes to, and the name of its sender.

@@ -16,16 +16,18 @@ const MAX_PASSWORD_BYTES: usize = 128;
 pub const WRONG_PASSWORDS: Rate = Rate::new(Duration::from_secs(6), 10);
 
 /// Stored as JSON.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Rules {
     pub locked: bool,
     pub password: Option<Password>,
     pub code_hidden: bool,
-    /// Whom the host's role was last handed to.
+    /// Whom the host's role was last handed to, or has passed to.
     pub host: Option<PlayerId>,
     /// Someone was removed or the code renewed, so knowing the session's id no longer earns a seat.
     pub needs_code: bool,
+    /// Rises when the TV's link is revoked. A screen's token holds the number that it was made with.
+    pub screen_epoch: u32,
 }
 
 /// The rules that a request may set.
@@ -81,6 +83,10 @@ impl Rules {
         }
     }
 
+    pub fn open_up(&mut self) {
+        (self.locked, self.password, self.code_hidden) = (false, None, false);
+    }
+
     pub fn apply(&mut self, changes: Changes) -> Result<(), Invalid> {
         if let Some(password) = changes.password {
             require(password.len() <= MAX_PASSWORD_BYTES, || {
@@ -95,7 +101,7 @@ impl Rules {
 }
 
 /// A fast hash will do for a word that is said aloud in a room, and erased when the session ends.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Password {
     salt: String,
     hash: Vec<u8>,

@@ -6,6 +6,7 @@ use crate::cast::endpoint::Endpoint;
 use crate::cast::frames::{Close, Input, ScreenView};
 use crate::ids::PlayerId;
 
+pub const LINK_REVOKED: &str = "this TV's link was revoked; ask the host for the new one";
 const MAX_SCREENS: usize = 16;
 
 pub struct Screen {
@@ -52,6 +53,16 @@ impl Screens {
     pub fn detach(&mut self, endpoint: Endpoint) -> Option<ScreenView> {
         let index = self.0.iter().position(|it| it.endpoint == endpoint)?;
         Some(self.0.remove(index).view)
+    }
+
+    pub fn dismiss_all(
+        &mut self,
+        reason: &str,
+        close: Close,
+        wire: &mut impl Wire,
+    ) -> Vec<ScreenView> {
+        self.endpoints().for_each(|endpoint| wire.dismiss(endpoint, reason, close));
+        self.0.drain(..).map(|screen| screen.view).collect()
     }
 
     /// The hot path: stamps an input, and writes it to each screen whose id it `is_for`.

@@ -4,20 +4,31 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::peer::{Peer, Role};
+use super::peer::Peer;
 use crate::cast::frames::Presence;
 use crate::cast::places::Seat;
 use crate::clock::Timestamp;
 use crate::ids::PlayerId;
 
 pub struct Player {
+    /// As it was last handed over to be stored.
     pub seat: Seat,
-    /// Kept apart from the connections, because a player who sends by REST is present without one.
+    pub peer: Option<Peer>,
+    /// Kept apart from the connection, because a player who sends by REST is present without one.
     pub presence: Presence,
-    /// Or since the seat was taken or loaded. It means nothing while they are present.
-    away_since: Timestamp,
-    /// Their connection closed, as against never having opened.
-    pub has_dropped: bool,
+    /// Their last sign of life. It means nothing while they are connected.
+    pub seen_at: Timestamp,
+}
+
+impl Player {
+    pub fn id(&self) -> PlayerId {
+        self.seat.player_id
+    }
+
+    /// Zero while they are connected.
+    pub fn silence(&self, now: Timestamp) -> Duration {
+        self.peer.map_or(now.since(self.seen_at), |_| Duration::ZERO)
+    }
 }
 
 /// The players who had no connection when their room closed.
@@ -26,57 +37,67 @@ pub struct Player {
 pub struct SavedPresence {
     /// Those who play by REST.
     present: Vec<PlayerId>,
+    /// Release 0.1 kept these times here, and not with the seats.
+    #[serde(skip_serializing)]
     dropped: Vec<(PlayerId, Timestamp)>,
 }
 
 pub struct Seats {
     /// Oldest first.
     players: Vec<Player>,
-    /// The players' connections, and the owner's.
-    peers: Vec<Peer>,
+    /// The owner has a connection like a player's, but no seat.
+    owner: Option<Peer>,
 }
 
 impl Seats {
-    pub fn restore(seats: Vec<Seat>, saved: &SavedPresence, now: Timestamp) -> Self {
+    /// Those who were connected have been free to come back since `reachable_since`.
+    pub fn restore(seats: Vec<Seat>, saved: &SavedPresence, reachable_since: Timestamp) -> Self {
         let restore = |seat: Seat| {
             let dropped = saved.dropped.iter().find(|(id, _)| *id == seat.player_id);
             let is_present = saved.present.contains(&seat.player_id);
             Player {
+                peer: None,
                 presence: if is_present { Presence::Joined } else { Presence::Away },
-                away_since: dropped.map_or(now, |(_, since)| *since),
-                has_dropped: dropped.is_some(),
+                seen_at: seat.seen_at.or(dropped.map(|it| it.1)).unwrap_or(reachable_since),
                 seat,
             }
         };
-        Self { players: seats.into_iter().map(restore).collect(), peers: Vec::new() }
+        Self { players: seats.into_iter().map(restore).collect(), owner: None }
     }
 
     pub fn save(&self) -> SavedPresence {
-        let mut saved = SavedPresence::default();
-        for player in self.players.iter().filter(|it| self.peer(it.seat.player_id).is_none()) {
-            if player.presence == Presence::Joined {
-                saved.present.push(player.seat.player_id);
-            } else if player.has_dropped {
-                saved.dropped.push((player.seat.player_id, player.away_since));
-            }
-        }
-        saved
+        let present = self.playing_by_rest().map(Player::id).collect();
+        SavedPresence { present, dropped: Vec::new() }
     }
 
     pub fn players(&self) -> &[Player] {
         &self.players
     }
 
-    pub fn peers(&self) -> &[Peer] {
-        &self.peers
+    pub fn playing_by_rest(&self) -> impl Iterator<Item = &Player> {
+        self.players.iter().filter(|it| it.peer.is_none() && it.presence == Presence::Joined)
+    }
+
+    /// The players' connections, and the owner's.
+    pub fn peers(&self) -> impl Iterator<Item = &Peer> {
+        self.players.iter().filter_map(|it| it.peer.as_ref()).chain(&self.owner)
     }
 
     pub fn player(&self, id: PlayerId) -> Option<&Player> {
-        self.players.iter().find(|it| it.seat.player_id == id)
+        self.players.iter().find(|it| it.id() == id)
     }
 
-    pub fn peer(&self, id: PlayerId) -> Option<&Peer> {
-        self.peers.iter().find(|it| it.role == Role::Player(id))
+    pub fn player_mut(&mut self, id: PlayerId) -> Option<&mut Player> {
+        self.players.iter_mut().find(|it| it.id() == id)
+    }
+
+    pub fn peer(&self, id: PlayerId) -> Option<Peer> {
+        if id == PlayerId::host() { self.owner } else { self.player(id)?.peer }
+    }
+
+    /// The oldest of those who are connected, or else of those who are present, or else of all.
+    pub fn most_present(&self) -> Option<&Player> {
+        self.players.iter().min_by_key(|it| (it.peer.is_none(), it.presence != Presence::Joined))
     }
 
     /// Takes the lowest free slot. `None` if all `count` are taken.
@@ -87,55 +108,60 @@ impl Seats {
         count: u16,
         now: Timestamp,
     ) -> Option<Seat> {
-        let is_free = |slot: &u16| self.players.iter().all(|it| it.seat.slot != *slot);
-        let slot = (0..count).find(is_free)?;
+        if self.players.len() >= count.into() {
+            return None;
+        }
+        let mut taken: Vec<_> = self.players.iter().map(|it| it.seat.slot).collect();
+        taken.sort_unstable();
+        let slot = (0..count).find(|slot| taken.get(usize::from(*slot)) != Some(slot))?;
         let seat = Seat {
             player_id,
-            name: name.unwrap_or_else(|| format!("Player {}", slot + 1)),
+            name: name.unwrap_or_else(|| Seat::default_name(slot)),
             slot,
             arrival: self.players.last().map_or(0, |it| it.seat.arrival + 1),
+            seen_at: Some(now),
         };
         let presence = Presence::Away;
-        self.players.push(Player {
-            seat: seat.clone(),
-            presence,
-            away_since: now,
-            has_dropped: false,
-        });
+        self.players.push(Player { seat: seat.clone(), peer: None, presence, seen_at: now });
         Some(seat)
     }
 
     pub fn free(&mut self, id: PlayerId) {
-        self.players.retain(|it| it.seat.player_id != id);
+        self.players.retain(|it| it.id() != id);
     }
 
-    pub fn attach(&mut self, peer: Peer) {
-        self.peers.push(peer);
-    }
-
-    pub fn detach(&mut self, id: PlayerId) -> Option<Peer> {
-        let index = self.peers.iter().position(|it| it.role == Role::Player(id))?;
-        Some(self.peers.swap_remove(index))
-    }
-
-    pub fn set_presence(&mut self, id: PlayerId, presence: Presence, now: Timestamp) {
-        if let Some(player) = self.players.iter_mut().find(|it| it.seat.player_id == id) {
-            player.presence = presence;
-            if presence == Presence::Away {
-                (player.away_since, player.has_dropped) = (now, true);
-            }
-        }
-    }
-
-    /// Of the players who `count`, the one who has been away longest, if that is over `grace`.
-    pub fn overdue(
-        &self,
-        grace: Duration,
+    /// Connects or disconnects a player or the owner, and returns the connection that they had.
+    pub fn replace_peer(
+        &mut self,
+        id: PlayerId,
+        peer: Option<Peer>,
         now: Timestamp,
-        counts: impl Fn(&Player) -> bool,
-    ) -> Option<PlayerId> {
-        let away = self.players.iter().filter(|it| it.presence == Presence::Away && counts(it));
-        let longest = away.min_by_key(|it| it.away_since)?;
-        (now.since(longest.away_since) >= grace).then_some(longest.seat.player_id)
+    ) -> Option<Peer> {
+        if id == PlayerId::host() {
+            return std::mem::replace(&mut self.owner, peer);
+        }
+        let player = self.player_mut(id)?;
+        player.seen_at = now;
+        player.presence = if peer.is_some() { Presence::Joined } else { Presence::Away };
+        std::mem::replace(&mut player.peer, peer)
+    }
+
+    /// The player who has been silent longest, if that is `grace` or more.
+    pub fn overdue(&self, grace: Duration, now: Timestamp) -> Option<PlayerId> {
+        let longest = self.players.iter().rev().max_by_key(|it| it.silence(now))?;
+        (longest.silence(now) >= grace).then_some(longest.id())
+    }
+
+    /// Copies the signs of life into the seats, and returns the players whose seat that changes.
+    pub fn update_seats(&mut self) -> Vec<PlayerId> {
+        let update = |player: &mut Player| {
+            let seen_at = player.peer.is_none().then_some(player.seen_at);
+            (std::mem::replace(&mut player.seat.seen_at, seen_at) != seen_at).then_some(player.id())
+        };
+        self.players.iter_mut().filter_map(update).collect()
+    }
+
+    pub fn skip_time(&mut self, millis: i64) {
+        self.players.iter_mut().for_each(|it| it.seen_at.0 += millis);
     }
 }

@@ -21,10 +21,19 @@ pub trait Wire {
     }
 
     fn broadcast(&mut self, to: impl IntoIterator<Item = Endpoint>, frame: &BrokerFrame) {
-        let json = frame.to_json();
-        let is_state = matches!(frame, BrokerFrame::State { .. });
+        let series = matches!(frame, BrokerFrame::State { .. }).then_some("state");
+        self.write_to_all(to, &frame.to_json(), series);
+    }
+
+    /// As [`Self::write`] to each, but a frame that has to wait is held once.
+    fn write_to_all(
+        &mut self,
+        to: impl IntoIterator<Item = Endpoint>,
+        text: &str,
+        series: Option<&str>,
+    ) {
         for endpoint in to {
-            self.write(endpoint, &[&json], || is_state.then(|| "state".into()));
+            self.write(endpoint, &[text], || series.map(Series::from));
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::auth::{Caller, Grant};
 use crate::cast::places::Place;
+use crate::cast::room::LINK_REVOKED;
 use crate::cast::session::Session;
 use crate::cast::{Sessions, contents};
 use crate::http::{ApiError, ApiResult};
@@ -44,15 +45,20 @@ pub async fn admit(
     let standing = match *caller {
         Caller::Key(ref tenant) if *tenant == found.tenant => Standing::Owner,
         Caller::Token(Grant::Host { session }) if session == id => Standing::Owner,
-        Caller::Token(Grant::Screen { session }) if session == id => Standing::Screen,
+        Caller::Token(Grant::Screen { session, epoch }) if session == id => {
+            if epoch != found.rules.screen_epoch {
+                return Err(ApiError::unauthorized("invalid_auth", LINK_REVOKED));
+            }
+            Standing::Screen
+        }
         Caller::Token(Grant::Seat { session, player }) if session == id => {
-            standing_of(sessions, &found, player).await?.ok_or_else(|| {
+            hear_from(sessions, &found, player).await?.ok_or_else(|| {
                 ApiError::forbidden("seat_gone", "this player has left or was removed; join again")
             })?
         }
         Caller::Token(Grant::User(ref user)) => {
             let player = PlayerId::of_user(id, &user.user_id);
-            standing_of(sessions, &found, player).await?.ok_or_else(|| {
+            hear_from(sessions, &found, player).await?.ok_or_else(|| {
                 ApiError::forbidden("forbidden", "this user has no seat in the session; join first")
             })?
         }
@@ -98,8 +104,29 @@ pub async fn standing_of(
     session: &Session,
     player: PlayerId,
 ) -> ApiResult<Option<Standing>> {
+    find(sessions, session, player, false).await
+}
+
+/// A player's own call keeps their seat.
+async fn hear_from(
+    sessions: &Sessions,
+    session: &Session,
+    player: PlayerId,
+) -> ApiResult<Option<Standing>> {
+    find(sessions, session, player, true).await
+}
+
+async fn find(
+    sessions: &Sessions,
+    session: &Session,
+    player: PlayerId,
+    is_sign_of_life: bool,
+) -> ApiResult<Option<Standing>> {
     let seated = move |host| Standing::Seat { player, is_host: host == Some(player) };
-    let live = sessions.rooms.relay.visit(session.id, move |room, _, _| {
+    let live = sessions.rooms.relay.visit(session.id, move |room, now, _| {
+        if is_sign_of_life {
+            room.note_sign_of_life(player, now);
+        }
         room.members.place_of(player).map(|place| match place {
             Place::Seat(_) => seated(room.members.host()),
             Place::Audience(_) => Standing::Audience(player),

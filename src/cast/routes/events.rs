@@ -10,11 +10,12 @@ use axum::response::sse::{Event, KeepAlive};
 use axum::response::{IntoResponse, Response, Sse};
 use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
+use tokio_util::task::AbortOnDropHandle;
 
 use super::access;
 use crate::auth::{self, Caller, Credential, Grant};
 use crate::cast::Sessions;
-use crate::cast::room::{Following, MAX_FOLLOWERS};
+use crate::cast::room::MAX_FOLLOWERS;
 use crate::http::{ApiError, ApiResult, Stopping};
 use crate::ids::{PlayerId, SessionId};
 
@@ -38,17 +39,20 @@ pub async fn follow(
         let message = format!("a session has at most {MAX_FOLLOWERS} followers; close one");
         ApiError::too_many("too_many_followers", message, HEARTBEAT)
     })?;
-    let loses_right = async move {
+    // In the reply's own stream, a follower who stopped reading would stop this halfway through a query.
+    let watched = following.clone();
+    let checking = AbortOnDropHandle::new(tokio::spawn(async move {
         tokio::time::sleep(HEARTBEAT).await;
         while may_follow(&sessions, &credential, id).await {
             tokio::time::sleep(HEARTBEAT).await;
         }
-    };
-    let later = stream::unfold(following, async |mut following: Following| {
-        Some((event(&following.recv().await.ok()?), following))
+        watched.cut_off();
+    }));
+    let later = stream::unfold((following, checking), async |(following, checking)| {
+        Some((event(&following.next().await?), (following, checking)))
     });
-    let events = stream::iter([event(&snapshot)]).chain(later);
-    let events = events.take_until(loses_right).take_until(stopping.cancelled_owned());
+    let events =
+        stream::iter([event(&snapshot)]).chain(later).take_until(stopping.cancelled_owned());
     let events = Sse::new(events).keep_alive(KeepAlive::new().interval(HEARTBEAT));
     // nginx would otherwise hold events back until its buffer fills.
     Ok(([("x-accel-buffering", "no")], events).into_response())

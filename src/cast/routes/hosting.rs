@@ -7,13 +7,14 @@ use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{access, pages};
+use super::access::{self, Standing};
+use super::links::ReceiverLink;
+use super::pages;
 use crate::auth::Caller;
 use crate::cast::Sessions;
-use crate::cast::frames::RoomView;
+use crate::cast::frames::{Presence, RoomView};
 use crate::cast::join_code::JoinCode;
-use crate::cast::places::Place;
-use crate::cast::room::Changes;
+use crate::cast::room::{Changes, Room};
 use crate::cast::session::Phase;
 use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody};
 use crate::ids::{PlayerId, SessionId};
@@ -57,6 +58,17 @@ pub async fn renew_code(
     Ok(Json(Invitation::new(&base, renewing.await?.join_code()?)))
 }
 
+pub async fn revoke_receiver(
+    State(sessions): State<Arc<Sessions>>,
+    Extension(base): Extension<BaseUrl>,
+    caller: Caller,
+    id: SessionId,
+) -> ApiResult<Json<ReceiverLink>> {
+    access::admit_host(&sessions, &caller, id, "revoke the TV's link").await?;
+    let session = sessions.revoke_screens(id).await?;
+    Ok(Json(ReceiverLink::new(&sessions, &session, &base)))
+}
+
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct NewHost {
@@ -69,12 +81,20 @@ pub async fn hand_over(
     id: SessionId,
     JsonBody(request): JsonBody<NewHost>,
 ) -> ApiResult<Json<NewHost>> {
-    let session = access::admit_host(&sessions, &caller, id, "hand over hosting").await?;
+    let (session, standing) = access::admit(&sessions, &caller, id).await?;
+    standing.require_host("hand over hosting")?;
     let next = PlayerId::parse(&request.player_id).ok_or_else(ApiError::player_not_found)?;
-    let place =
-        sessions.rooms.visit(&session, move |room, _, _| room.members.place_of(next)).await?;
-    if next != PlayerId::host() && !matches!(place, Some(Place::Seat(_))) {
-        return Err(ApiError::player_not_found());
+    let presence = move |room: &mut Room| room.members.seats.player(next).map(|it| it.presence);
+    match sessions.rooms.visit(&session, move |room, _, _| presence(room)).await? {
+        None if next != PlayerId::host() || session.tenant.is_at_home() => {
+            return Err(ApiError::player_not_found());
+        }
+        // The owner can take the role back, but a player could not.
+        Some(Presence::Away) if standing != Standing::Owner => {
+            let message = "that player is away; hand hosting to someone who is here";
+            return Err(ApiError::conflict("player_away", message));
+        }
+        _ => {}
     }
     let handing = sessions.rooms.amend(id, |session| {
         session.rules.host = Some(next);

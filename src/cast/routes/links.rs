@@ -4,7 +4,6 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::pages;
-use crate::auth::Grant;
 use crate::cast::Sessions;
 use crate::cast::session::{Ended, Session};
 use crate::http::BaseUrl;
@@ -15,8 +14,8 @@ use crate::ids::SessionId;
 #[serde(rename_all = "camelCase")]
 pub struct Links {
     pub session_id: SessionId,
-    pub receiver_url: String,
-    receiver_token: String,
+    #[serde(flatten)]
+    pub receiver: ReceiverLink,
     join_code: String,
     pub join_url: String,
     socket_url: String,
@@ -24,6 +23,21 @@ pub struct Links {
     cast_app_id: Option<String>,
     #[serde(flatten)]
     pub spectating: Option<Spectating>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ReceiverLink {
+    pub receiver_url: String,
+    receiver_token: String,
+}
+
+impl ReceiverLink {
+    pub fn new(sessions: &Sessions, session: &Session, base: &BaseUrl) -> Self {
+        let (id, receiver_token) = (session.id, sessions.token(session, session.screen_grant()));
+        let receiver_url = base.page(&format!("/cast?session={id}#token={receiver_token}"));
+        Self { receiver_url, receiver_token }
+    }
 }
 
 /// How anyone may watch a cloud-rendered session.
@@ -48,12 +62,10 @@ impl Spectating {
 impl Links {
     pub fn new(sessions: &Sessions, session: &Session, base: &BaseUrl) -> Result<Self, Ended> {
         let (id, code) = (session.id, session.join_code()?);
-        let token = sessions.token(session, Grant::Screen { session: id });
         Ok(Self {
             session_id: id,
             cast_app_id: sessions.settings.cast_app_id.clone(),
-            receiver_url: base.page(&format!("/cast?session={id}#token={token}")),
-            receiver_token: token,
+            receiver: ReceiverLink::new(sessions, session, base),
             spectating: Spectating::new(sessions, session, base),
             join_code: code.as_str().into(),
             join_url: pages::join_url(base, code),

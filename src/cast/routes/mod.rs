@@ -1,6 +1,7 @@
 //! The routes under `/api/v1/cast`, and the pages that a TV and a phone open.
 
 mod access;
+mod claims;
 mod error;
 mod events;
 mod hosting;
@@ -35,6 +36,8 @@ pub fn api_routes(sessions: Arc<Sessions>) -> Api {
         .post("/session/{id}/stream", sessions::watch, "Gets a cloud-rendered session's stream")
         .post("/session/{id}/code", hosting::renew_code, "Renews the join code")
         .post("/session/{id}/host", hosting::hand_over, "Hands over the host's role")
+        .post("/session/{id}/receiver", hosting::revoke_receiver, "Revokes the TV's link")
+        .post("/session/{id}/claims/{claim}", claims::answer, "Answers a claim on a seat")
         .post("/session/{id}/state", push::state, "Pushes state")
         .post("/session/{id}/messages", push::message, "Pushes a message")
         .get("/session/{id}/events", events::follow, "Follows a session")
@@ -42,6 +45,9 @@ pub fn api_routes(sessions: Arc<Sessions>) -> Api {
         .post("/session/{id}/screens", pairing::claim, "Makes a waiting TV a screen")
         .post("/pairing", pairing::start, "Gets a pairing code for a TV")
         .get("/pairing", pairing::wait, "Waits for a pairing code to be claimed")
+        .delete("/pairing", pairing::cancel, "Gives a pairing code up")
+        .post("/code", seats::look_up, "Says what a typed code is")
+        .post("/claim", claims::ask, "Asks for an away player's seat")
         .post("/join", seats::join, "Takes a seat by the join code")
         .post("/input", input::send, "Sends input")
         .with_state(sessions)

@@ -64,13 +64,7 @@ pub async fn wait(
     Extension(Stopping(stopping)): Extension<Stopping>,
     credential: Credential,
 ) -> ApiResult<Json<Progress>> {
-    let id = match credential.caller().await {
-        Ok(Caller::Token(Grant::Pairing { id })) => id,
-        Ok(_) => return Err(ApiError::unauthorized("invalid_auth", "send the pairingToken")),
-        // To the TV, a token that has run out is one more way for a pairing to end.
-        Err(auth::Error::BadToken(_)) => return Err(Error::PairingExpired.into()),
-        Err(refusal) => return Err(refusal.into()),
-    };
+    let id = pairing_of(&credential).await?;
     let patience = tokio::time::timeout(LONGEST_WAIT, stopping.cancelled());
     let pairing = sessions.pairings.wait(&id, patience).await?;
     if let Some(code) = pairing.code {
@@ -80,9 +74,32 @@ pub async fn wait(
     let links = Links::new(&sessions, &session, &base).or(Err(Error::PairingExpired))?;
     Ok(Json(Progress::Paired {
         session_id: session.id,
-        receiver_url: format!("{}&screen={}", links.receiver_url, pairing.id),
+        receiver_url: format!("{}&screen={}", links.receiver.receiver_url, pairing.id),
         screen_id: pairing.id,
     }))
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Cancelled {
+    status: &'static str,
+}
+
+pub async fn cancel(
+    State(sessions): State<Arc<Sessions>>,
+    credential: Credential,
+) -> ApiResult<Json<Cancelled>> {
+    sessions.pairings.cancel(&pairing_of(&credential).await?).await?;
+    Ok(Json(Cancelled { status: "cancelled" }))
+}
+
+async fn pairing_of(credential: &Credential) -> ApiResult<String> {
+    match credential.caller().await {
+        Ok(Caller::Token(Grant::Pairing { id })) => Ok(id),
+        Ok(_) => Err(ApiError::unauthorized("invalid_auth", "send the pairingToken")),
+        // To the TV, a token that has run out is one more way for a pairing to end.
+        Err(auth::Error::BadToken(_)) => Err(Error::PairingExpired.into()),
+        Err(refusal) => Err(refusal.into()),
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]

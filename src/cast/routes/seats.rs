@@ -10,14 +10,14 @@ use url::Url;
 
 use super::access::{self, Standing};
 use crate::auth::{Caller, Grant, KeyHolder};
+use crate::cast::frames::Presence;
 use crate::cast::join_code::JoinCode;
 use crate::cast::places::Place;
 use crate::cast::session::Session;
-use crate::cast::{Error, Sessions, store};
+use crate::cast::sessions::TypedCode;
+use crate::cast::{Sessions, name};
 use crate::http::{ApiError, ApiResult, BaseUrl, Client, JsonBody};
 use crate::ids::{PlayerId, SessionId};
-
-const MAX_NAME_CHARS: usize = 32;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Join {
@@ -47,27 +47,34 @@ pub struct Seated {
     controller_url: Option<Url>,
 }
 
+impl Seated {
+    pub fn new(sessions: &Sessions, session: &Session, place: Place, base: &BaseUrl) -> Self {
+        let (player, name, slot) = match place {
+            Place::Seat(seat) => (seat.player_id, seat.name, Some(seat.slot)),
+            Place::Audience(guest) => (guest.player_id, guest.name, None),
+        };
+        Self {
+            session_id: session.id,
+            player_id: player,
+            session_token: sessions.token(session, Grant::Seat { session: session.id, player }),
+            socket_url: sessions.socket_url(session, base),
+            name,
+            slot,
+            audience: slot.is_none(),
+            controller_url: session.run.options.controller_url.clone(),
+        }
+    }
+}
+
 pub async fn join(
     State(sessions): State<Arc<Sessions>>,
     Extension(base): Extension<BaseUrl>,
     Extension(client): Extension<Client>,
     JsonBody(request): JsonBody<Join>,
 ) -> ApiResult<Json<Seated>> {
-    let unknown = || {
-        let message = "no session has this code; check it against the TV";
-        ApiError::not_found("session_not_found", message)
-    };
-    let code = JoinCode::parse(&request.code);
-    let id = match &code {
-        Some(code) => store::find_by_code(&sessions.db, code).await?,
-        None => None,
-    };
-    sessions
-        .guesses
-        .judge(client, code.as_ref(), id.is_some())
-        .map_err(|wait| Error::TooManyGuesses { what: "codes came from this address", wait })?;
-    let session = sessions.rooms.get(id.ok_or_else(unknown)?).await?;
-    sessions.check_rules(&session, client, request.password.as_deref())?;
+    let session = sessions.find_by_code(&request.code, client).await?;
+    session.rules.check_unlocked()?;
+    sessions.check_password(&session, client, request.password.as_deref())?;
     seat(&sessions, &session, request.name, &base).await
 }
 
@@ -88,33 +95,50 @@ async fn seat(
     name: Option<String>,
     base: &BaseUrl,
 ) -> ApiResult<Json<Seated>> {
-    let name = tidy_name(name.as_deref().unwrap_or_default())?;
-    let player = PlayerId::random();
-    let (name, slot) = match sessions.rooms.take_place(session, player, name).await? {
-        Place::Seat(seat) => (seat.name, Some(seat.slot)),
-        Place::Audience(guest) => (guest.name, None),
-    };
-    Ok(Json(Seated {
-        session_id: session.id,
-        player_id: player,
-        session_token: sessions.token(session, Grant::Seat { session: session.id, player }),
-        socket_url: sessions.socket_url(session, base),
-        name,
-        slot,
-        audience: slot.is_none(),
-        controller_url: session.run.options.controller_url.clone(),
-    }))
+    let (player, name) = (PlayerId::random(), name::parse(name.as_deref().unwrap_or_default())?);
+    let place = sessions.rooms.take_place(session, player, name).await?;
+    Ok(Json(Seated::new(sessions, session, place, base)))
 }
 
-/// One line of text, or `None` for a blank name.
-fn tidy_name(typed: &str) -> ApiResult<Option<String>> {
-    let words = typed.split(|letter: char| letter.is_whitespace() || letter.is_control());
-    let name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
-    if name.chars().count() > MAX_NAME_CHARS {
-        let message = format!("name is over {MAX_NAME_CHARS} characters; shorten it");
-        return Err(ApiError::invalid_body(message));
-    }
-    Ok(Some(name).filter(|name| !name.is_empty()))
+#[derive(Deserialize, JsonSchema)]
+pub struct Typed {
+    code: String,
+    password: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum CodeKind {
+    Join { join_code: JoinCode, away: Vec<AwaySeat> },
+    Pairing,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AwaySeat {
+    player_id: PlayerId,
+    name: String,
+    slot: u16,
+}
+
+pub async fn look_up(
+    State(sessions): State<Arc<Sessions>>,
+    Extension(client): Extension<Client>,
+    JsonBody(typed): JsonBody<Typed>,
+) -> ApiResult<Json<CodeKind>> {
+    let TypedCode::Join(session) = sessions.look_up_code(&typed.code, client).await? else {
+        return Ok(Json(CodeKind::Pairing));
+    };
+    let mut players =
+        sessions.rooms.visit(&session, |room, _, _| room.members.player_views()).await?;
+    let may_see = sessions.check_password(&session, client, typed.password.as_deref()).is_ok();
+    players.retain(|it| may_see && it.status == Presence::Away);
+    let away = players.into_iter().map(|it| AwaySeat {
+        player_id: it.player_id,
+        name: it.name,
+        slot: it.slot,
+    });
+    Ok(Json(CodeKind::Join { join_code: session.join_code()?.clone(), away: away.collect() }))
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -4,5 +4,5 @@ mod backlog;
 mod live;
 mod spec;
 
-pub use live::{Run, SavedRun};
+pub use live::{Run, SavedRun, ScreenState};
 pub use spec::{Rendering, RunOptions, RunSpec};

@@ -23,16 +23,19 @@ pub fn home_url(server: &Server) -> BaseUrl {
     if let Some(url) = &server.settings.public_url {
         return url.clone();
     }
-    let host = match server.address.ip() {
-        host if host.is_unspecified() => lan_address(),
-        host => Some(host).filter(|host| !host.is_loopback()),
-    };
-    let Some(host) = host else {
+    let Some(host) = home_address(server) else {
         tracing::warn!("no other device can reach these links; check --listen and the network");
         return server.local_url();
     };
     let url = BaseUrl::at(SocketAddr::new(host, server.address.port()));
     if server.settings.tls.tls_cert.is_some() { url.with_tls() } else { url }
+}
+
+pub(super) fn home_address(server: &Server) -> Option<IpAddr> {
+    match server.address.ip() {
+        host if host.is_unspecified() => lan_address(),
+        host => Some(host).filter(|host| !host.is_loopback()),
+    }
 }
 
 fn lan_address() -> Option<IpAddr> {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use tokio::sync::Mutex;
 
-use crate::cast::{self, EndReason, Links, NewSession, Options, Sessions};
+use super::local_name::LocalName;
+use crate::cast::{self, EndReason, Links, NewSession, Options, Session, Sessions};
 use crate::games::{Environment, Game, Origin, Tenant};
 use crate::http::BaseUrl;
 use crate::server::Server;
@@ -13,8 +14,9 @@ use crate::store::Db;
 pub struct Party {
     pub tenant: Tenant,
     options: Options,
-    db: Db,
+    pub(super) db: Db,
     pub(super) sessions: Arc<Sessions>,
+    pub(super) local_name: Option<LocalName>,
     renewing: Mutex<()>,
 }
 
@@ -34,21 +36,45 @@ impl Party {
             options,
             db: server.db.clone(),
             sessions: server.sessions.clone(),
+            local_name: LocalName::announce(server),
             renewing: Mutex::new(()),
         }))
     }
 
+    /// For whoever runs the command.
     pub async fn links(&self, base: &BaseUrl) -> Result<Links, cast::Error> {
+        let session = self.session().await?;
+        Ok(Links::new(&self.sessions, &session, base)?)
+    }
+
+    /// For anyone on the network, to whom they would give away a hidden code.
+    pub async fn public_links(&self, base: &BaseUrl) -> Result<Links, cast::Error> {
+        let session = self.session().await?;
+        if session.rules.code_hidden {
+            return Err(cast::Error::CodeHidden);
+        }
+        Ok(Links::new(&self.sessions, &session, base)?)
+    }
+
+    /// Ends the session, so that the next to ask gets a new one.
+    pub async fn end(&self) -> Result<(), cast::Error> {
+        let _alone = self.renewing.lock().await;
+        match self.sessions.newest_live(&self.tenant).await? {
+            Some(session) => self.sessions.end(session.id, EndReason::Terminated).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn session(&self) -> Result<Arc<Session>, cast::Error> {
         let _alone = self.renewing.lock().await;
         if let Some(session) = self.sessions.newest_live(&self.tenant).await? {
             if session.all_options() == self.options {
-                return Ok(Links::new(&self.sessions, &session, base)?);
+                return Ok(session);
             }
             self.sessions.end(session.id, EndReason::Terminated).await?;
         }
         let game = Game::load(&self.db, &self.tenant.game_id).await?;
         let new = NewSession::plain(self.tenant.clone(), self.options.clone());
-        let session = self.sessions.create(&game, new).await?;
-        Ok(Links::new(&self.sessions, &session, base)?)
+        self.sessions.create(&game, new).await.map(Arc::new)
     }
 }

@@ -9,13 +9,12 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::access::Developer;
-use crate::clock::Timestamp;
 use crate::config::Email;
-use crate::games::{Environment, Game, Listing, Origin, Review, Tenant, keys};
+use crate::games::{Game, Listing, Origin, Proof};
 use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody, Refusal, Success};
-use crate::portal::Portal;
 use crate::portal::association::{self, Problems};
 use crate::portal::claims::Claim;
+use crate::portal::{Portal, news};
 use crate::store::as_json;
 use crate::validate::check_text;
 
@@ -121,51 +120,26 @@ pub async fn verify(
         Ok(file) => file,
         Err(problems) => return not_yet(problems),
     };
-    let listing = Listing {
+    let proof = Proof {
         game_id: file.app_id,
+        name: file.name,
         origin: claim.origin.clone(),
-        owner_id: Some(by.user_id),
+        owner_id: by.user_id,
         contact: file.contact,
         version: file.version,
         features: as_json(&file.features),
-        review: Review::Testing,
-        note: None,
-        changed_at: Timestamp::now(),
     };
-    if !listing.save(&portal.db).await? {
-        return not_yet(vec![format!(
-            "appId {:?} is in use by another game; choose another",
-            listing.game_id
-        )]);
+    let operators = &portal.settings.accounts.operators;
+    if !news::save_proof(&portal.db, &proof, &by.email, operators, base.page("/portal")).await? {
+        let id = proof.game_id;
+        return not_yet(vec![format!("appId {id:?} is in use by another game; choose another")]);
     }
-    Game::register(&portal.db, &listing.game_id, std::slice::from_ref(&claim.origin)).await?;
-    if Game::load(&portal.db, &listing.game_id).await?.name() != file.name {
-        Listing::review_again(&portal.db, &listing.game_id).await?;
-    }
-    Game::rename(&portal.db, &listing.game_id, &file.name).await?;
-    mail_test_key(&portal, &listing, &base).await?;
+    Game::register(&portal.db, &proof.game_id, &[proof.origin]).await?;
     claim.remove(&portal.db).await?;
-    let Listing { game_id, contact, .. } = listing;
     Ok(Json(Finding {
         verified: true,
         problems: Vec::new(),
-        game_id: Some(game_id),
-        contact: Some(contact),
+        game_id: Some(proof.game_id),
+        contact: Some(proof.contact),
     }))
-}
-
-async fn mail_test_key(portal: &Portal, listing: &Listing, base: &BaseUrl) -> ApiResult<()> {
-    let Listing { game_id, origin, contact, .. } = listing;
-    let tenant = Tenant { game_id: game_id.clone(), environment: Environment::Test };
-    let (key, link) = (keys::create(&portal.db, &tenant).await?, base.page("/portal"));
-    let text = format!(
-        "{origin} is verified as the home of {game_id}.\nThis test key works now:\n\n    {key}\n\n\
-             Keep it on your server. When the game is ready, submit it for review\n\
-             to unlock live keys:\n\n    {link}\n"
-    );
-    let sent = portal.mailer.send(contact, &format!("Your test key for {game_id}"), text).await;
-    if sent.is_err() {
-        keys::revoke(&portal.db, &key, Timestamp::now()).await?;
-    }
-    Ok(sent?)
 }

@@ -37,6 +37,7 @@ impl Scope {
 #[serde(rename_all = "camelCase")]
 pub struct Live {
     session_count: i64,
+    stream_count: i64,
     max_sessions: i64,
     max_streams: i64,
     sessions: Vec<LiveSession>,
@@ -49,13 +50,15 @@ pub async fn sessions(
     Query(scope): Query<Scope>,
 ) -> ApiResult<Json<Live>> {
     let tenant = scope.tenant(&game);
-    let (session_count, sessions) = cast::list_live(&portal.db, &tenant, MOST_LISTED).await?;
+    let (session_count, sessions) = cast::list_live(&portal.sessions, &tenant, MOST_LISTED).await?;
+    let (stream_count, streams) = stream::list_live(&portal.db, &tenant, MOST_LISTED).await?;
     Ok(Json(Live {
         session_count,
+        stream_count,
         max_sessions: game.max_sessions(tenant.environment),
         max_streams: game.max_streams(tenant.environment),
         sessions,
-        streams: stream::list_live(&portal.db, &tenant, MOST_LISTED).await?,
+        streams,
     }))
 }
 

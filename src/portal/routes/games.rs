@@ -12,8 +12,9 @@ use super::domains::Domain;
 use crate::clock::Timestamp;
 use crate::config::Email;
 use crate::games::keys::{self, KeyRecord};
-use crate::games::{Game, Listing, Origin, Review};
+use crate::games::{Author, Game, Listing, Origin, Review};
 use crate::http::{ApiError, ApiResult, JsonBody, Success};
+use crate::mail::Delivery;
 use crate::portal::Portal;
 use crate::portal::claims::Claim;
 use crate::store::Db;
@@ -41,7 +42,9 @@ struct Listed {
     version: String,
     features: Vec<String>,
     review: Review,
+    revision: i64,
     note: Option<String>,
+    note_by: Option<Author>,
     changed_at: Timestamp,
 }
 
@@ -53,7 +56,9 @@ impl Summary {
             version: it.version,
             features: serde_json::from_str(&it.features).unwrap_or_default(),
             review: it.review,
+            revision: it.revision,
             note: it.note,
+            note_by: it.note_by,
             changed_at: it.changed_at,
         });
         Self { name: game.name().into(), game_id: game.id, origins: game.origins, listing }
@@ -70,6 +75,7 @@ pub struct Overview {
     email: Email,
     is_operator: bool,
     signups_open: bool,
+    delivery: Delivery,
     games: Vec<Summary>,
     domains: Vec<Domain>,
 }
@@ -91,6 +97,7 @@ pub async fn overview(
         email: by.email,
         is_operator: by.is_operator,
         signups_open: by.is_operator || !portal.settings.accounts.close_signups,
+        delivery: portal.delivery,
         games,
         domains: claims.into_iter().map(Domain::from).collect(),
     }))
@@ -111,9 +118,17 @@ pub async fn read(State(portal): State<Arc<Portal>>, managed: Managed) -> ApiRes
     Ok(Json(Detail { summary: Summary::new(managed.game, managed.listing), is_certified, keys }))
 }
 
+pub async fn delete(State(portal): State<Arc<Portal>>, managed: Managed) -> ApiResult<Success> {
+    tracing::info!("the game {} is deleted in the portal", managed.game.id);
+    managed.game.delete(&portal.db).await?;
+    Ok(Success)
+}
+
 #[derive(Deserialize, JsonSchema)]
 pub struct Note {
     note: Option<String>,
+    /// The one that the sender saw.
+    revision: Option<i64>,
 }
 
 pub async fn submit(
@@ -145,7 +160,7 @@ async fn advance(
     db: &Db,
     managed: &Managed,
     to: Review,
-    Note { note }: Note,
+    Note { note, revision }: Note,
 ) -> ApiResult<Success> {
     if to != Review::Submitted && !managed.by.is_operator {
         return Err(ApiError::forbidden(
@@ -156,7 +171,7 @@ async fn advance(
     let note = note.as_deref().map(str::trim).filter(|note| !note.is_empty());
     let on_one_line = note.map(|note| note.replace(['\r', '\n', '\t'], " "));
     on_one_line.iter().try_for_each(|note| check_text("note", note, MAX_NOTE_BYTES))?;
-    Listing::advance(db, &managed.game.id, to, note).await?;
+    Listing::advance(db, &managed.game.id, to, note, revision).await?;
     Ok(Success)
 }
 

@@ -18,6 +18,7 @@ pub fn api_routes(portal: Arc<Portal>) -> Api {
         .delete("/domains/{id}", domains::withdraw, "Withdraws a domain")
         .post("/domains/{id}/verify", domains::verify, "Checks a domain's association file")
         .get("/games/{gameId}", games::read, "Reads a game")
+        .delete("/games/{gameId}", games::delete, "Deletes a game")
         .post("/games/{gameId}/submit", games::submit, "Submits a game for review")
         .post("/games/{gameId}/approve", games::approve, "Certifies a game")
         .post("/games/{gameId}/reject", games::reject, "Rejects a game")

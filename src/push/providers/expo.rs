@@ -1,7 +1,8 @@
 //! Expo's push service. It answers 200 with a ticket for each message, and has receipts later.
 
 use std::collections::HashMap;
-use std::time::Duration;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
 use serde_json::{Value, json};
@@ -10,8 +11,13 @@ use super::attempt::{Envelope, Outcome, describe};
 use crate::config::{self, Secret};
 use crate::http::{Answer, BaseUrl, Outbound, Refusal};
 use crate::push::content::Message;
+use crate::rate::{Bucket, Rate};
+
+/// Expo allows 600 messages a second: here 500, and one request ahead of them.
+const PACE: Rate = Rate::new(Duration::from_millis(2), 100);
 
 pub struct Expo {
+    sent: Mutex<Bucket>,
     url: BaseUrl,
     access_token: Option<Secret>,
     http: Outbound,
@@ -24,7 +30,12 @@ pub fn payload(message: &Message) -> Value {
 impl Expo {
     pub fn new(settings: &config::Push) -> Option<Self> {
         let (url, access_token) = (settings.expo_url.clone()?, settings.expo_token.clone());
-        Some(Self { url, access_token, http: Outbound::trusting() })
+        Some(Self {
+            sent: Mutex::new(Bucket::full(Instant::now())),
+            url,
+            access_token,
+            http: Outbound::trusting(),
+        })
     }
 
     pub async fn send(&self, envelopes: &[Envelope]) -> Vec<Outcome> {
@@ -57,6 +68,13 @@ impl Expo {
         &self,
         envelopes: Vec<&Envelope>,
     ) -> Result<Vec<Outcome>, Vec<Vec<String>>> {
+        let count = envelopes.len() as u32;
+        let wait = self.sent.lock().unwrap_or_else(PoisonError::into_inner).charge(
+            PACE,
+            count,
+            Instant::now(),
+        );
+        tokio::time::sleep(wait.unwrap_or_default()).await;
         let addressed = envelopes.iter().map(|Envelope { token, message }| {
             let mut body = payload(message);
             body["to"] = token.as_str().into();

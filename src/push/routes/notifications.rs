@@ -27,12 +27,16 @@ const FIRST_ATTEMPT_WAIT: Duration = Duration::from_secs(3);
 const MAX_KEY_BYTES: usize = 255;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct Request {
-    recipient: Recipient,
+    recipient: Option<Recipient>,
+    /// What OGS's notification client sends in place of `recipient`.
+    #[serde(default, alias = "deviceToken", skip_serializing_if = "Option::is_none")]
+    device_id: Option<String>,
     notification: Content,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct Recipient {
     game_user_id: Option<String>,
@@ -69,14 +73,19 @@ pub async fn send(
 ) -> ApiResult<Json<Report>> {
     let key = headers.get("idempotency-key").map(|key| String::from_utf8_lossy(key.as_bytes()));
     key.iter().try_for_each(|key| check_text("Idempotency-Key", key, MAX_KEY_BYTES))?;
+    let device =
+        request.device_id.clone().map(|id| Recipient { game_user_id: None, device_id: Some(id) });
+    let recipient =
+        request.recipient.clone().or(device).ok_or_else(|| ApiError::missing("recipient"))?;
     request.notification.check()?;
     let sha256 = digest(&as_json(&request));
     let notification = loop {
         if let Some(earlier) = Notification::by_key(&push.db, &tenant, key.as_deref()).await? {
             break earlier;
         }
-        let (user_id, mut devices) = request.recipient.find(&push, &tenant).await?;
-        devices.retain(|device| device.takes(&tenant.game_id, &request.notification.r#type));
+        let (user_id, mut devices) = recipient.find(&push, &tenant).await?;
+        devices
+            .retain(|device| device.takes(&tenant.game_id, request.notification.r#type.as_deref()));
         let new = Notification {
             id: random::id(),
             tenant: tenant.clone(),
@@ -101,7 +110,11 @@ pub async fn send(
     loop {
         let report = notification.report(&push.db).await?;
         if !report.awaits_first_attempt() || Instant::now() >= deadline {
-            return Ok(Json(report));
+            return Ok(Json(if request.recipient.is_some() {
+                report
+            } else {
+                report.for_ogs_client()
+            }));
         }
         let _ = timeout_at(deadline, attempts.notified()).await;
     }

@@ -10,11 +10,19 @@ use crate::cast::frames::{ClientFrame, Close};
 use crate::cast::relay::endpoints::Endpoints;
 use crate::cast::relay::member::Applicant;
 use crate::cast::relay::metrics::{ThreadMetrics, count_drop};
-use crate::cast::relay::tcp::Stage;
+use crate::cast::relay::tcp::{SharedFrame, Stage};
 use crate::cast::room::{Role, Wire};
 use crate::cluster::Loss;
+use crate::websocket::Opcode;
 
 const ACTIVITY_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The newest text in a batch, which the writes after it may repeat.
+#[derive(Default)]
+pub struct LastWrite {
+    text: String,
+    shared: SharedFrame,
+}
 
 #[derive(Default)]
 pub struct Edge {
@@ -77,13 +85,18 @@ impl Edge {
         tether.send(message, &mut endpoints.batcher);
     }
 
-    /// `text` is what a write says.
     pub fn handle_message(
         &mut self,
         (id, number): (SocketId, u64),
-        (message, text): (ToEdge, &str),
+        mut message: ToEdge,
+        last: &mut LastWrite,
         endpoints: &mut Endpoints,
     ) {
+        if let ToEdge::Write { text, .. } = &mut message
+            && let Some(text) = text.take()
+        {
+            *last = LastWrite { text, shared: SharedFrame::default() };
+        }
         let Some(tether) = self.tethers.get_mut(&id) else {
             return;
         };
@@ -92,7 +105,8 @@ impl Edge {
         }
         match message {
             ToEdge::Write { series, .. } => {
-                endpoints.write(id.into(), &[text], || series);
+                let frame = (Opcode::Text, &[&last.text][..]);
+                endpoints.tcp.push_shared(id, frame, || series, &mut last.shared);
                 self.report_congestion(id, endpoints);
             }
             ToEdge::Close { code, reason } => {

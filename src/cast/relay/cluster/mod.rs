@@ -11,7 +11,7 @@ mod remotes;
 mod tether;
 
 pub use batcher::{Batcher, TOPIC};
-pub use edge::Edge;
+pub use edge::{Edge, LastWrite};
 pub use home::{Home, offer_shortcuts};
-pub use messages::{Batch, Body, Channel, Message, ToEdge};
+pub use messages::{Batch, Body, Channel, Message};
 pub use remotes::Remotes;

@@ -12,7 +12,7 @@ use mio::{Interest, Registry, Token};
 use slab::Slab;
 use tokio::sync::OwnedSemaphorePermit;
 
-use super::outbox::{Outbox, Spares};
+use super::outbox::{Buffers, Outbox, SharedFrame};
 use crate::cast::endpoint::SocketId;
 use crate::cast::frames::{BrokerFrame, Close};
 use crate::cast::queue::Series;
@@ -36,6 +36,8 @@ pub type SocketPermit = OwnedSemaphorePermit;
 #[derive(Clone, Copy)]
 pub enum Stage {
     AwaitingHello(Destination),
+    /// Its token is a user's, and it is not read until that sign-in has been looked up.
+    Verifying,
     Attached(Member),
     /// Its room is on another node.
     Tethered(Role),
@@ -59,6 +61,10 @@ pub struct Socket {
 }
 
 impl Socket {
+    pub fn may_be_read(&self) -> bool {
+        self.reading != Reading::Paused && !matches!(self.stage, Stage::Verifying)
+    }
+
     fn is_closing(&self) -> bool {
         matches!(self.stage, Stage::Closing)
     }
@@ -92,7 +98,7 @@ pub struct Sockets {
     pub now: Instant,
     slots: Slab<Socket>,
     unflushed: Vec<SocketId>,
-    spares: Spares,
+    buffers: Buffers,
     events: Vec<SocketEvent>,
     timers: BinaryHeap<Reverse<(Instant, SocketId, Timer)>>,
     next_generation: u32,
@@ -101,12 +107,12 @@ pub struct Sockets {
 }
 
 impl Sockets {
-    pub fn new(registry: Registry, settings: Arc<Settings>) -> Self {
+    pub fn new(registry: Registry, buffers: Buffers, settings: Arc<Settings>) -> Self {
         Self {
             now: Instant::now(),
             slots: Slab::new(),
             unflushed: Vec::new(),
-            spares: Spares::default(),
+            buffers,
             events: Vec::new(),
             timers: BinaryHeap::new(),
             next_generation: 0,
@@ -162,11 +168,6 @@ impl Sockets {
         Some(SocketId { slot, generation })
     }
 
-    pub fn ids(&self) -> Vec<SocketId> {
-        let slots = self.slots.iter().map(|(slot, _)| Token(slot));
-        slots.filter_map(|token| self.id_of(token)).collect()
-    }
-
     pub fn get(&mut self, id: SocketId) -> Option<&mut Socket> {
         let socket = self.slots.get_mut(id.slot as usize);
         socket.filter(|socket| socket.generation == id.generation)
@@ -186,9 +187,11 @@ impl Sockets {
 
     /// Closes a socket after what was sent to it. Its room is not told.
     pub fn close(&mut self, id: SocketId, code: u16, reason: &str) {
-        if let Some(socket) = self.get(id).filter(|socket| !socket.is_closing()) {
+        let socket = self.slots.get_mut(id.slot as usize);
+        if let Some(socket) = socket.filter(|it| it.generation == id.generation && !it.is_closing())
+        {
             tracing::debug!(socket = id.generation, code, reason, "a cast socket is closing");
-            socket.outbox.push_close(code, reason);
+            socket.outbox.push_close(code, reason, &mut self.buffers);
             self.unflushed.push(id);
             metrics::count_close(code);
             self.enter(id, Stage::Closing, Timer::Linger, LINGER);
@@ -200,6 +203,11 @@ impl Sockets {
         let stalled = matches!(close, Close::TOO_SLOW | Close::SILENT);
         self.note_departure(id, stalled);
         self.close(id, close.code, close.reason);
+    }
+
+    pub fn expel_all(&mut self, close: Close) {
+        let slots = self.slots.iter().filter_map(|(slot, _)| self.id_of(Token(slot)));
+        slots.collect::<Vec<_>>().into_iter().for_each(|id| self.expel(id, close));
     }
 
     /// Forgets a socket whose connection is over, and lets its room know.
@@ -224,6 +232,16 @@ impl Sockets {
         parts: &[impl AsRef<[u8]>],
         series: impl FnOnce() -> Option<Series>,
     ) {
+        self.push_shared(id, (opcode, parts), series, &mut SharedFrame::default());
+    }
+
+    pub fn push_shared(
+        &mut self,
+        id: SocketId,
+        frame: (Opcode, &[impl AsRef<[u8]>]),
+        series: impl FnOnce() -> Option<Series>,
+        shared: &mut SharedFrame,
+    ) {
         let socket = self.slots.get_mut(id.slot as usize);
         let Some(socket) = socket.filter(|it| it.generation == id.generation && !it.is_closing())
         else {
@@ -233,7 +251,7 @@ impl Sockets {
         if socket.outbox.is_empty() {
             self.unflushed.push(id);
         }
-        if socket.outbox.push(opcode, parts, series, &mut self.spares).is_err() {
+        if socket.outbox.push(frame, series, shared, &mut self.buffers).is_err() {
             metrics::count_drop("too_slow");
             self.expel(id, Close::TOO_SLOW);
         }
@@ -246,12 +264,48 @@ impl Sockets {
     }
 
     pub fn flush(&mut self) {
+        self.write_unflushed();
+        if self.buffers.poll_growth() && self.buffers.are_over_budget() {
+            self.drop_furthest_behind();
+            self.write_unflushed();
+        }
+    }
+
+    /// The process did not run for this long, which no client is to blame for.
+    pub fn skip_time(&mut self, pause: Duration) {
+        for (_, socket) in &mut self.slots {
+            socket.heard_at += pause;
+            socket.pinged_at = None;
+        }
+        let later = |Reverse((at, id, timer))| Reverse((at + pause, id, timer));
+        self.timers = std::mem::take(&mut self.timers).into_iter().map(later).collect();
+    }
+
+    #[cold]
+    fn drop_furthest_behind(&mut self) {
+        let lags = self.slots.iter().map(|(slot, socket)| (socket.outbox.bytes_behind(), slot));
+        let mut lags: BinaryHeap<_> = lags.filter(|(bytes, _)| *bytes > 0).collect();
+        while self.buffers.are_over_budget()
+            && let Some((_, slot)) = lags.pop()
+            && let Some(id) = self.id_of(Token(slot))
+        {
+            if self.slots[slot].is_closing() {
+                self.remove(id);
+            } else {
+                metrics::count_drop("queue_memory");
+                self.slots[slot].outbox.discard_waiting();
+                self.expel(id, Close::TOO_SLOW);
+            }
+        }
+    }
+
+    fn write_unflushed(&mut self) {
         while let Some(id) = self.unflushed.pop() {
             let socket = self.slots.get_mut(id.slot as usize);
             let Some(socket) = socket.filter(|it| it.generation == id.generation) else {
                 continue;
             };
-            if socket.outbox.flush(&mut socket.stream, &mut self.spares).is_err() {
+            if socket.outbox.flush(&mut socket.stream, &mut self.buffers).is_err() {
                 self.remove(id);
             } else if socket.is_closing() && socket.outbox.is_empty() {
                 let _ = socket.stream.shutdown(Shutdown::Write);
