@@ -1,7 +1,7 @@
 // Runs the real binary.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -11,22 +11,25 @@ export const binary =
   process.env.BROKER_BINARY ??
   fileURLToPath(new URL("../../target/debug/castbroker", import.meta.url));
 
+const run = (program, args) =>
+  execFileSync(program, args, { encoding: "utf8", stdio: "pipe" }).trim();
+
 class Broker {
   stdout = "";
   stderr = "";
   dataDir = mkdtempSync(join(tmpdir(), "castbroker-test-"));
 
-  constructor({ command = ["serve"], host = "127.0.0.1", args = [], env = {} }) {
-    Object.assign(this, { command, host, args, env, port: 0 });
+  /** `program` is the binary, after any command that sets the scene and then becomes it. */
+  constructor({ program = [binary], command = ["serve"], host = "127.0.0.1", args = [], env = {} }) {
+    Object.assign(this, { program, command, host, args, env, port: 0 });
   }
 
   /** Starts it, on the same port and data as before if it has run already. */
   async start() {
     const place = ["--listen", `${this.host}:${this.port}`, "--data-dir", this.dataDir];
     this.stdout = this.stderr = "";
-    this.process = spawn(binary, [...this.command, ...place, ...this.args], {
-      env: { ...process.env, ...this.env },
-    });
+    const [program, ...args] = [...this.program, ...this.command, ...place, ...this.args];
+    this.process = spawn(program, args, { env: { ...process.env, ...this.env } });
     this.process.stdout.on("data", (text) => (this.stdout += text));
     this.process.stderr.on("data", (text) => (this.stderr += text));
     const [, port] = await until("the broker to listen", () => {
@@ -51,7 +54,21 @@ class Broker {
 
   createKey(game, ...origins) {
     const flags = origins.flatMap((origin) => ["--origin", origin]);
-    return command("keys", "create", "--game", game, ...flags, "--data-dir", this.dataDir);
+    const args = ["keys", "create", "--game", game, ...flags, "--data-dir", this.dataDir];
+    return run(this.program.at(-1), args);
+  }
+
+  /** The status of `/readyz`. */
+  async readiness() {
+    const response = await fetch(`${this.url}/readyz`);
+    await response.text();
+    return response.status;
+  }
+
+  /** A figure of /proc/PID/status, such as `VmRSS`. */
+  megabytes(figure) {
+    const status = readFileSync(`/proc/${this.process.pid}/status`, "latin1");
+    return (new RegExp(`^${figure}:\\s+(\\d+)`, "m").exec(status)[1] * 1024) / 1e6;
   }
 
   /** Calls `/api/v1<path>`, and throws unless the answer is 200. */
@@ -82,5 +99,5 @@ export async function startBroker(t, options = {}) {
 
 /** Runs `castbroker`, and returns what it printed. */
 export function command(...args) {
-  return execFileSync(binary, args, { encoding: "utf8", stdio: "pipe" }).trim();
+  return run(binary, args);
 }

@@ -22,7 +22,7 @@ export function at(node, socketUrl) {
 }
 
 /** Waits for an SDK client to connect, and keeps its gaps and the times that it lost its socket. */
-async function watch(t, client) {
+export async function watch(t, client) {
   t.after(() => client.close());
   const watched = { client, drops: 0, gaps: [] };
   client.on("status", (status) => (watched.drops += status === "reconnecting"));
@@ -67,6 +67,11 @@ class Party {
   /** Waits until the screen has presses that each player has not made yet. */
   playsOn(more = 20) {
     return Promise.all(this.players.map((player) => this.#arrives(player, player.sent + more)));
+  }
+
+  /** The same, for the first player alone. */
+  firstPlaysOn(more = 20) {
+    return this.#arrives(this.players[0], this.players[0].sent + more);
   }
 
   /** Stops the pressing, and checks that each press arrived once and in order. */

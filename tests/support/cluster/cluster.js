@@ -1,37 +1,12 @@
 // Starts a real cluster: three nodes behind nginx, with NATS and PostgreSQL, and workers on demand.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { command, startBroker } from "../broker.js";
+import { dropPackets, requireIsolation } from "../network/firewall.js";
+import { Postgres } from "../services/databases.js";
+import { Service } from "../services/service.js";
 import { freePort } from "../system.js";
-import { until } from "../wait.js";
-
-/** One of the scripts in tests/support/services. */
-class Service {
-  constructor(name, args, isReady) {
-    Object.assign(this, { name, args, isReady });
-  }
-
-  /** Starts it, on the same port and data as before if it has run already. */
-  async start() {
-    const script = fileURLToPath(new URL(`../services/${this.name}`, import.meta.url));
-    let log = "";
-    this.process = spawn(script, this.args);
-    this.process.stderr.on("data", (text) => (log += text));
-    await until(`${this.name} to be ready`, () => {
-      if (this.process.exitCode !== null) throw new Error(`${this.name} exited:\n${log}`);
-      return this.isReady(log);
-    });
-  }
-
-  /** Returns once its children are gone too, as they hold its stderr. */
-  async kill() {
-    if (this.process?.kill("SIGKILL")) await once(this.process, "close");
-  }
-}
 
 export function statusOf(url) {
   const read = (response) => response.text().then(() => response.status);
@@ -42,33 +17,68 @@ class Cluster {
   folder = mkdtempSync(join(tmpdir(), "castbroker-cluster-"));
   nodes = [];
   workers = [];
+  /** The address at which each node reaches NATS and PostgreSQL. A firewall can tell them by it. */
+  serviceHosts = ["127.0.0.1", "127.0.0.1", "127.0.0.1"];
 
-  constructor(t, [web, postgres, nats, monitor]) {
+  constructor(t, [web, postgres, nats, monitor], isSplittable) {
     this.t = t;
     this.port = web;
     this.url = `http://127.0.0.1:${web}`;
-    this.databaseUrl = `postgres://postgres@127.0.0.1:${postgres}/postgres`;
     this.natsUrl = `nats://castbroker:p%40ss@127.0.0.1:${nats}`;
     this.monitorUrl = `http://127.0.0.1:${monitor}`;
-    this.postgres = new Service("postgres", [join(this.folder, "postgres"), postgres], (log) =>
-      log.includes("ready to accept connections"),
-    );
+    this.postgres = new Postgres(join(this.folder, "postgres"), postgres);
+    this.databaseUrl = this.postgres.url;
     const flags = ["--http_port", monitor, "--user", "castbroker", "--pass", "p@ss"];
     this.nats = new Service("nats", [nats, ...flags], (log) => log.includes("Server is ready"));
+    if (isSplittable) {
+      requireIsolation();
+      this.serviceHosts = ["127.0.0.11", "127.0.0.12", "127.0.0.13"];
+      this.nats.args.push("--addr", "0.0.0.0");
+      this.postgres.args.push("-h", "0.0.0.0");
+    }
   }
 
   async startNodes(args = []) {
-    const options = {
-      args: ["--nats-url", this.natsUrl, "--public-url", this.url, "--renderers=0", ...args],
-      env: { CASTBROKER_DATABASE_URL: this.databaseUrl },
+    const start = async (host) => {
+      const [nats, database] = [this.natsUrl, this.databaseUrl].map((url) =>
+        url.replace("127.0.0.1", host),
+      );
+      const node = await startBroker(this.t, {
+        args: ["--nats-url", nats, "--public-url", this.url, "--renderers=0", ...args],
+        env: { CASTBROKER_DATABASE_URL: database },
+      });
+      this.nodes.push(Object.assign(node, { serviceHost: host }));
     };
-    const start = async () => this.nodes.push(await startBroker(this.t, options));
-    await Promise.all([start(), start(), start()]);
+    await Promise.all(this.serviceHosts.map(start));
     const upstreams = this.nodes.map(({ url }) => new URL(url).host);
     const place = [join(this.folder, "nginx"), this.port];
     const isReady = async () => (await statusOf(`${this.url}/readyz`)) === 200;
     this.balancer = new Service("balancer", [...place, ...upstreams], isReady);
     await this.balancer.start();
+  }
+
+  /** Restarts the nodes, each with a `--node-url`. */
+  async giveNodesUrls() {
+    const restart = async (node) => {
+      await node.kill();
+      node.args = [...node.args, "--node-url", node.url];
+      await node.start();
+    };
+    await Promise.all(this.nodes.map(restart));
+  }
+
+  nodeOf(socketUrl) {
+    return this.nodes.find(({ port }) => port === Number(new URL(socketUrl).port));
+  }
+
+  /** Drops every packet between these nodes and the services at `urls`. Returns a way to stop. */
+  cut(t, nodes, urls) {
+    const hosts = nodes.map(({ serviceHost }) => serviceHost);
+    const ports = urls.map((url) => new URL(url).port);
+    return dropPackets(t, [
+      `ip daddr { ${hosts} } tcp dport { ${ports} }`,
+      `ip saddr { ${hosts} } tcp sport { ${ports} }`,
+    ]);
   }
 
   async addWorker(region, args = []) {
@@ -105,16 +115,17 @@ class Cluster {
 }
 
 /** NATS and an empty PostgreSQL, with no node yet. */
-export async function prepareCluster(t) {
-  const cluster = new Cluster(t, await Promise.all(Array.from({ length: 4 }, freePort)));
+export async function prepareCluster(t, { isSplittable = false } = {}) {
+  const ports = await Promise.all(Array.from({ length: 4 }, freePort));
+  const cluster = new Cluster(t, ports, isSplittable);
   t.after(() => cluster.stop());
   await Promise.all([cluster.postgres.start(), cluster.nats.start()]);
   return cluster;
 }
 
 /** A cluster with one game, `quiz`, whose key is `key`. */
-export async function startCluster(t, { args, site = "http://127.0.0.1" } = {}) {
-  const cluster = await prepareCluster(t);
+export async function startCluster(t, { args, site = "http://127.0.0.1", isSplittable } = {}) {
+  const cluster = await prepareCluster(t, { isSplittable });
   await cluster.startNodes(args);
   const flags = ["--game", "quiz", "--origin", site, "--database-url", cluster.databaseUrl];
   const key = command("keys", "create", ...flags);

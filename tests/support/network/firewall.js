@@ -1,4 +1,4 @@
-// Blocks a page's data channels in the kernel, with nftables.
+// Drops packets in the kernel, with nftables.
 import { execFileSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { programPath } from "../system.js";
@@ -14,11 +14,33 @@ export function watchPeers() {
   };
 }
 
-function nft(script) {
+export function requireIsolation() {
   if (!process.env.ISOLATED_LAN_ADDRESS) {
     throw new Error("This changes firewall rules, so it runs only inside scripts/isolated.");
   }
+}
+
+function nft(script) {
+  requireIsolation();
   execFileSync(programPath("nft"), [script]);
+}
+
+/** Drops the packets that meet any of nftables' `matches`, and returns a way to stop. */
+export function dropPackets(t, matches) {
+  const table = `inet block_${randomUUID().slice(0, 8)}`;
+  nft(`table ${table} {
+    chain arriving {
+      type filter hook input priority 0
+      ${matches.map((match) => `${match} drop`).join("\n")}
+    }
+  }`);
+  let blocked = true;
+  function unblock() {
+    if (blocked) nft(`delete table ${table}`);
+    blocked = false;
+  }
+  t.after(unblock);
+  return unblock;
 }
 
 /**
@@ -34,20 +56,5 @@ export async function blockChannels(t, page) {
   );
   const ports = [...sdp.matchAll(/ udp \d+ \S+ (\d+) typ /g)].map(([, port]) => port).join(", ");
   if (!ports) throw new Error("the page has no channel to block");
-
-  const table = `inet block_${randomUUID().slice(0, 8)}`;
-  nft(`table ${table} {
-    chain channels {
-      type filter hook input priority 0
-      udp sport { ${ports} } drop
-      udp dport { ${ports} } drop
-    }
-  }`);
-  let blocked = true;
-  function unblock() {
-    if (blocked) nft(`delete table ${table}`);
-    blocked = false;
-  }
-  t.after(unblock);
-  return unblock;
+  return dropPackets(t, [`udp sport { ${ports} }`, `udp dport { ${ports} }`]);
 }
