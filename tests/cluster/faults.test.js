@@ -7,7 +7,7 @@ import { openSocket } from "../support/rooms/socket.js";
 import { range } from "../support/sdk/devices.js";
 import { until } from "../support/wait.js";
 
-const readiness = (node) => statusOf(`${node.url}/readyz`);
+const readiness = (node) => node.readiness();
 const succeeds = (what, call) =>
   until(what, () => call().catch((error) => assert.equal(error.status, 503, error.message)));
 

@@ -48,12 +48,7 @@ test("routing", async (t) => {
     assert.equal(await cost({ home: a, screen: b, player: c }), 2 * PRESSES);
   });
 
-  for (const node of nodes) {
-    await node.kill();
-    node.args = [...node.args, "--node-url", node.url];
-    await node.start();
-  }
-  const nodeOf = (socketUrl) => nodes.find(({ port }) => port === Number(new URL(socketUrl).port));
+  await cluster.giveNodesUrls();
 
   await t.test("--node-url brings a room to one node, until that dies", async (t) => {
     const party = await startParty(t, cluster, { players: [null, null, null] });
@@ -71,10 +66,10 @@ test("routing", async (t) => {
 
     const host = connectPlayer({ socketUrl, sessionToken });
     t.after(() => host.close());
-    const home = nodeOf(socketUrl);
+    const home = cluster.nodeOf(socketUrl);
     await home.kill();
     await party.count();
-    const heir = nodeOf((await join(cluster)).socketUrl);
+    const heir = cluster.nodeOf((await join(cluster)).socketUrl);
     assert.ok(heir && heir !== home);
     assert.equal((await host.host.lock(true)).locked, true);
     await home.start();
@@ -100,7 +95,7 @@ test("routing", async (t) => {
       const first = await screenId();
       assert.deepEqual(ofTv, [socketUrl]);
 
-      await nodeOf(socketUrl).kill();
+      await cluster.nodeOf(socketUrl).kill();
       for (const comeBack of [() => phone.reload(), () => phone.goto(session.joinUrl)]) {
         await comeBack();
         await shows(phone, "#connection", /^Connected/);
