@@ -5,9 +5,12 @@ COPY . .
 RUN cargo build --release --locked --bin castbroker
 
 FROM debian:bookworm-slim
+# The second line of packages is for a GPU, which needs --device /dev/dri and that device's group.
+# Chromium opens EGL and libva as it runs, so its package depends on neither.
 RUN apt-get update \
   && apt-get install -y --no-install-recommends \
     ca-certificates chromium curl fonts-dejavu-core fonts-noto-color-emoji tini \
+    libegl1 libgles2 libgl1-mesa-dri libva2 libva-drm2 va-driver-all \
   && rm -rf /var/lib/apt/lists/* \
   && useradd --uid 10001 --no-create-home --home-dir /data castbroker \
   && install -d -o castbroker -m 700 /data

@@ -1,10 +1,11 @@
 // A user's sign-in, in a game's page. docs/accounts.md is the reference.
 import { Emitter } from "./internal/common/emitter.js";
 import { watchPage } from "./internal/common/page.js";
+import { BrokerError } from "./internal/transport/api.js";
 import { SignIn, signIns } from "./internal/transport/sign-in.js";
 import { isSame } from "./internal/transport/wire.js";
 
-export { BrokerError } from "./internal/transport/api.js";
+export { BrokerError };
 
 /** @typedef {import("./internal/transport/sign-in.js").User} User */
 /** @typedef {import("./internal/transport/sign-in.js").Tokens} Tokens */
@@ -13,7 +14,8 @@ export { BrokerError } from "./internal/transport/api.js";
  * @typedef {object} AccountMethods
  * @property {(name: "change", listener: (user: User | null) => void) => () => void} on
  * @property {() => Promise<User>} signInAnonymously Keeps whoever is signed in already.
- * @property {(email: string) => Promise<void>} requestCode Mails six digits.
+ * @property {(email: string) => Promise<{ delivery: "mail" | "folder" }>} requestCode Mails six
+ *   digits. A broker with no mail server writes them to a folder.
  * @property {(email: string, code: string) => Promise<User>} verify
  * @property {() => Promise<string>} getToken A session token with a minute or more left.
  * @property {() => Promise<string>} refresh A new session token.
@@ -52,13 +54,14 @@ export function createAccount({ brokerUrl, gameId }) {
    * @param {Tokens} tokens
    * @param {string} [email]
    */
-  function begin(tokens, email) {
+  async function begin(tokens, email) {
     const { userId, refreshToken } = tokens;
     const next = email ? { userId, isVerified: true, email } : { userId, isVerified: false };
     const last = signIn.load();
     const device = last && last.user.userId === userId ? last.device : undefined;
     signIn.hold(tokens);
     signIn.save({ user: next, refreshToken, device });
+    if (device) await signIn.updateRenewal(device.scope);
     return next;
   }
 
@@ -71,11 +74,16 @@ export function createAccount({ brokerUrl, gameId }) {
   /** @type {AccountMethods["signOut"]} */
   async function signOut({ everywhere = false } = {}) {
     const { refreshToken } = signIn.load() || {};
-    if (!refreshToken) return;
+    if (!refreshToken) {
+      if (everywhere) throw nobodyToSignOut();
+      return;
+    }
     // The next person at this browser must not get the last one's notifications.
     await signIn.removeDevice().catch(() => {});
     signIn.save(null);
-    await signIn.call("POST", "/auth/logout", { refreshToken, everywhere });
+    await signIn.call("POST", "/auth/logout", { refreshToken, everywhere }).catch((error) => {
+      throw error.code === "invalid_auth" ? nobodyToSignOut() : error;
+    });
   }
 
   /** @type {Account} */
@@ -94,7 +102,8 @@ export function createAccount({ brokerUrl, gameId }) {
       }
     },
     async requestCode(email) {
-      await signIn.call("POST", "/auth/request-code", { email });
+      const { delivery = "mail" } = await signIn.call("POST", "/auth/request-code", { email });
+      return { delivery };
     },
     async verify(email, code) {
       // With its token, an anonymous user gains the address and keeps their links and devices.
@@ -114,6 +123,11 @@ export function createAccount({ brokerUrl, gameId }) {
   noticeChange();
   watchPage({ storage: noticeChange, pageshow: noticeChange });
   return account;
+}
+
+function nobodyToSignOut() {
+  const message = "Nobody is signed in here, so no other device was signed out. Sign in first.";
+  return new BrokerError({ code: "signed_out", message, status: 0 });
 }
 
 /**

@@ -1,10 +1,14 @@
 // Subscribes a browser to its user's notifications. docs/notifications.md is the reference.
 import { BrokerError, apiUrl } from "./internal/transport/api.js";
+import { TAP_KEY, renewalKey, swapSetting } from "./internal/transport/push-settings.js";
 import { signIns } from "./internal/transport/sign-in.js";
 
 /** @import { Account } from "./account.js" */
+/** @import { Renewal, Tap } from "./internal/transport/push-settings.js" */
 
 const WORKER_ANSWER_MS = 10000;
+/** A page that began to load this near to a tap was opened by it. */
+const LAUNCH_MS = 15000;
 
 /**
  * Asks for permission if it must, so call it straight from a click.
@@ -28,18 +32,54 @@ export async function subscribe(account, { worker, topics, name }) {
     signIn.call("GET", "/notifications/web-push-key"),
   ]);
   await sendBrokerUrl(await installedWorker(registration), signIn.brokerUrl);
-  const subscription = await subscriptionFor(registration.pushManager, publicKey).catch((error) => {
+  const key = bytesOf(publicKey);
+  const subscription = await subscriptionFor(registration.pushManager, key).catch((error) => {
     throw failure("push_service_failed", `The browser's push service failed: ${error.message}`);
   });
+  const device = { platform: "web", gameId: signIn.gameId, topics: topics && [...topics], name };
   const { deviceId } = await signIn.callAsUser("POST", "/notifications/register", {
+    ...device,
     deviceToken: JSON.stringify(subscription),
-    platform: "web",
-    gameId: signIn.gameId,
-    topics,
-    name,
   });
   signIn.setDevice({ id: deviceId, scope: registration.scope });
+  /** @type {Renewal} */
+  const renewal = {
+    apiUrl: apiUrl(signIn.brokerUrl, ""),
+    refreshToken: signIn.require().refreshToken,
+    key,
+    registration: device,
+    deviceId,
+  };
+  /** @type {Renewal | undefined} */
+  const last = await swapSetting(renewalKey(registration.scope), () => renewal);
+  if (last && last.apiUrl === renewal.apiUrl && last.deviceId !== deviceId) {
+    // The subscription was replaced unnoticed. If this fails, the broker drops it at its next push.
+    await signIn.callAsUser("DELETE", `/notifications/devices/${last.deviceId}`).catch(() => {});
+  }
   return { deviceId };
+}
+
+/**
+ * iOS opens a closed Home Screen app at its start page, whatever notification was tapped. Call this
+ * as that page loads, and it goes on to the notification's link. Anywhere else it does nothing.
+ */
+export async function followDeepLink() {
+  const isApp = typeof window !== "undefined" && /** @type {any} */ (navigator).standalone;
+  if (!isApp || !navigator.serviceWorker) return;
+  // A page that was open before the tap may be in the middle of a game.
+  const isLaunch = (/** @type {Tap} */ { at }) => Math.abs(at - performance.timeOrigin) < LAUNCH_MS;
+  async function follow() {
+    const take = (/** @type {Tap | undefined} */ it) => (it && isLaunch(it) ? undefined : it);
+    const tap = await swapSetting(TAP_KEY, take).catch(() => {});
+    if (!tap || !isLaunch(tap)) return;
+    // The link may have opened after all, and the player may have come here from it.
+    if (![location.href, document.referrer].includes(tap.url)) location.assign(tap.url);
+  }
+  // The page may load before the worker hears of the tap.
+  navigator.serviceWorker.addEventListener("message", ({ data }) => {
+    if (data && data.castbrokerTapped) follow();
+  });
+  await follow();
 }
 
 /**
@@ -136,13 +176,17 @@ function sendBrokerUrl(worker, brokerUrl) {
   });
 }
 
+/** @param {string} base64url */
+function bytesOf(base64url) {
+  const bytes = atob(base64url.replace(/-/g, "+").replace(/_/g, "/"));
+  return Uint8Array.from(bytes, (byte) => byte.charCodeAt(0));
+}
+
 /**
  * @param {PushManager} manager
- * @param {string} publicKey In base64url.
+ * @param {Uint8Array<ArrayBuffer>} key
  */
-async function subscriptionFor(manager, publicKey) {
-  const bytes = atob(publicKey.replace(/-/g, "+").replace(/_/g, "/"));
-  const key = Uint8Array.from(bytes, (byte) => byte.charCodeAt(0));
+async function subscriptionFor(manager, key) {
   // A worker has one subscription, and the browser will not move it to another key.
   const old = await manager.getSubscription();
   const oldKey = old && new Uint8Array(old.options.applicationServerKey || new ArrayBuffer(0));

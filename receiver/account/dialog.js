@@ -1,7 +1,7 @@
 // Questions that must be answered before going on.
 import { make } from "../common/dom.js";
 import { button, form } from "./controls.js";
-import { withAttributes } from "./parts.js";
+import { box, withAttributes } from "./parts.js";
 
 /** @typedef {import("./parts.js").Child} Child */
 
@@ -14,6 +14,16 @@ export function openDialog(heading, ...children) {
   document.body.append(dialog);
   dialog.showModal();
   return dialog;
+}
+
+/** Shows something until it is closed. @param {string} heading @param {...Child} children */
+export function tell(heading, ...children) {
+  const close = button("Close", () => dialog.close());
+  const dialog = openDialog(
+    heading,
+    make("section", { className: "stack" }, ...children, box("buttons", close)),
+  );
+  return new Promise((resolve) => dialog.addEventListener("close", resolve));
 }
 
 /**

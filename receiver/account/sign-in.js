@@ -4,6 +4,7 @@ import { button, field, form, problem, textInput, typedIn } from "./controls.js"
 import { box, hint, withAttributes } from "./parts.js";
 
 /** @typedef {import("./visitor.js").Visitor} Visitor */
+/** @typedef {import("./visitor.js").Delivery} Delivery */
 
 /**
  * @param {Visitor} visitor
@@ -19,8 +20,8 @@ export function signInForm(visitor, { why, beside } = {}) {
   async function goOn(needsCode) {
     const email = typedIn(address, "Enter your email address.");
     if (!/^\S+@\S+$/.test(email)) throw new Error("Enter an address such as you@example.com.");
-    if (needsCode) await visitor.requestCode(email);
-    showStep(codeStep(visitor, email, () => showStep(addressStep)));
+    const delivery = needsCode ? await visitor.requestCode(email) : null;
+    showStep(codeStep(visitor, email, delivery, () => showStep(addressStep)));
   }
   /** @param {HTMLElement} step */
   function showStep(step) {
@@ -30,7 +31,7 @@ export function signInForm(visitor, { why, beside } = {}) {
   const addressStep = form(
     { submit: "Send me a code", work: () => goOn(true), beside },
     why ? hint(why) : "",
-    visitor.hasLapsed ? problem("Your sign-in has ended. Sign in again to go on.") : "",
+    visitor.lapse ? problem(visitor.lapse) : "",
     field("Email address", address),
   );
   // A phone may reload the page while its owner reads the mail.
@@ -44,8 +45,24 @@ export function signInForm(visitor, { why, beside } = {}) {
   return steps;
 }
 
-/** @param {Visitor} visitor @param {string} email @param {() => void} goBack */
-function codeStep(visitor, email, goBack) {
+/** Where to find the code. @param {string} what @param {string} email @param {Delivery | null} delivery */
+function directions(what, email, delivery) {
+  const address = make("strong", {}, email);
+  if (delivery === "mail") return [`Enter the ${what} that was sent to `, address, "."];
+  if (!delivery) return [`Enter the ${what} for `, address, "."];
+  return [
+    `This server sends no mail. Its operator can read the ${what} for `,
+    address,
+    " in the mail folder of its data directory.",
+  ];
+}
+
+/**
+ * @param {Visitor} visitor @param {string} email
+ * @param {Delivery | null} delivery `null` if this page asked for no code.
+ * @param {() => void} goBack
+ */
+function codeStep(visitor, email, delivery, goBack) {
   const code = textInput({
     className: "code",
     inputMode: "numeric",
@@ -54,13 +71,9 @@ function codeStep(visitor, email, goBack) {
   });
   const digits = () => code.value.replace(/\D/g, "");
   const sent = withAttributes(hint(), { role: "status" });
-  /** @param {string} what */
-  const saySent = (what) =>
-    sent.replaceChildren(
-      `Enter the ${what} that was sent to `,
-      make("strong", {}, email),
-      ". It works for ten minutes.",
-    );
+  /** @param {string} what @param {Delivery | null} how */
+  const saySent = (what, how) =>
+    sent.replaceChildren(...directions(what, email, how), " It works for ten minutes.");
 
   async function verify() {
     code.select();
@@ -68,8 +81,7 @@ function codeStep(visitor, email, goBack) {
     await visitor.signIn(email, digits());
   }
   async function resend() {
-    await visitor.requestCode(email);
-    saySent("new code");
+    saySent("new code", await visitor.requestCode(email));
     code.value = "";
     code.focus();
   }
@@ -82,6 +94,6 @@ function codeStep(visitor, email, goBack) {
     ),
   );
   code.oninput = () => digits().length === 6 && step.requestSubmit();
-  saySent("code");
+  saySent("code", delivery);
   return step;
 }

@@ -12,7 +12,7 @@ const EFFECTS = {
   },
   portal: {
     signOut: "Every app and browser must sign in again, and so must the developer portal.",
-    games: "Any game of yours is left with no owner, and its keys go on working.",
+    games: "Any game that you have not deleted is left with no owner, and its keys go on working.",
   },
 };
 

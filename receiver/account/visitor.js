@@ -2,6 +2,8 @@
 import { BrokerError, apiUrl, callApi } from "../../sdk/internal/receiver-api/http.js";
 import { brokerUrl } from "../common/broker.js";
 
+/** @typedef {"mail" | "folder"} Delivery A broker with no mail server writes its mail to a folder. */
+
 /** @param {string} method @param {string} route @param {unknown} [body] @param {string} [token] */
 export function callBroker(method, route, body, token) {
   return callApi(method, apiUrl(brokerUrl, route), { body, token });
@@ -33,17 +35,18 @@ export class Visitor {
     // Read once, so that another tab cannot change whom this page acts for.
     this.refreshToken = withStorage((storage) => storage.getItem(this.storageKey)) || "";
     this.sessionToken = "";
-    /** The last sign-in expired, or was ended elsewhere. */
-    this.hasLapsed = false;
+    /** What to say if the last sign-in expired, or was ended elsewhere. */
+    this.lapse = "";
   }
 
   get isSignedIn() {
     return this.refreshToken !== "";
   }
 
-  /** @param {string} email */
+  /** @param {string} email @returns {Promise<Delivery>} */
   async requestCode(email) {
-    await callBroker("POST", "/auth/request-code", { email, purpose: this.purpose });
+    const request = { email, purpose: this.purpose };
+    return (await callBroker("POST", "/auth/request-code", request)).delivery;
   }
 
   /** @param {string} email @param {string} code */
@@ -61,15 +64,15 @@ export class Visitor {
   }
 
   async signOutEverywhere() {
-    // Logging out of a sign-in that has ended succeeds, and ends no other.
-    await this.call("GET", "/auth/me");
-    await this.call("POST", "/auth/logout", { everywhere: true });
+    const lapse =
+      "Your sign-in had ended, so no other device was signed out. Sign in to try again.";
+    await this.call("POST", "/auth/logout", { everywhere: true }, lapse);
     this.forget();
   }
 
-  forget(hasLapsed = false) {
+  forget(lapse = "") {
     if (!this.isSignedIn) return;
-    this.hasLapsed = hasLapsed;
+    this.lapse = lapse;
     withStorage((storage) => {
       if (storage.getItem(this.storageKey) === this.refreshToken)
         storage.removeItem(this.storageKey);
@@ -81,8 +84,9 @@ export class Visitor {
   /**
    * Calls the API, and renews the session token if it must.
    * @param {string} method @param {string} route @param {unknown} [body]
+   * @param {string} [lapse] What to say if the sign-in turns out to have ended.
    */
-  async call(method, route, body) {
+  async call(method, route, body, lapse = "Your sign-in has ended. Sign in again to go on.") {
     // A player's sign-in is still good when something is refused for not being the portal's.
     const isStale = (/** @type {unknown} */ error) =>
       hasCode(error, "invalid_auth") ||
@@ -100,7 +104,7 @@ export class Visitor {
       this.sessionToken = renewed.sessionToken;
       return await send();
     } catch (error) {
-      if (isStale(error)) this.forget(true);
+      if (isStale(error)) this.forget(lapse);
       throw error;
     }
   }

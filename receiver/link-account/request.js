@@ -10,6 +10,7 @@ import { make } from "../common/dom.js";
  * @property {string} origin
  * @property {string | null} domain
  * @property {boolean} isReviewed
+ * @property {"testing" | "submitted" | "approved" | "rejected" | null} review `null` if the operator made it.
  * @property {"pending" | "linked" | "declined" | "expired"} status
  */
 
@@ -17,16 +18,15 @@ import { make } from "../common/dom.js";
 const caution = (lead, text) => make("p", {}, make("strong", {}, lead), ` ${text}`);
 
 /** @param {LinkRequest} request */
-export function introduction({ gameName, origin, domain, environment, isReviewed }) {
+export function introduction({ gameName, origin, domain, environment, isReviewed, review }) {
   const cautions = [];
   if (environment === "test") cautions.push(caution("Test game.", "It is still being built."));
-  if (!isReviewed)
-    cautions.push(
-      caution(
-        "Not reviewed.",
-        "It chose that name and address itself, and nobody has checked them.",
-      ),
-    );
+  if (review === "rejected") {
+    cautions.push(caution("Rejected.", "This server's operator reviewed it, and turned it down."));
+  } else if (!isReviewed) {
+    const unchecked = "It chose that name and address itself, and nobody has approved them.";
+    cautions.push(caution("Not reviewed.", unchecked));
+  }
   return [
     title("Link your account to ", named(gameName)),
     hint("Afterwards you return to ", make("strong", { className: "origin" }, origin)),

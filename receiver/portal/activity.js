@@ -3,6 +3,7 @@ import { button, problem } from "../account/controls.js";
 import { explain } from "../account/format.js";
 import { box } from "../account/parts.js";
 import { make } from "../common/dom.js";
+import { refill } from "./refill.js";
 import { sessionsCard } from "./sessions.js";
 import { usageCharts } from "./usage.js";
 
@@ -41,7 +42,7 @@ function loaderFor(place, load) {
   return async () => {
     const turn = ++newest;
     const parts = await load().catch((error) => [problem(explain(error))]);
-    if (turn === newest) place.replaceChildren(...parts);
+    if (turn === newest) refill(place, parts);
   };
 }
 
@@ -83,7 +84,7 @@ export function activity(api, environment) {
 
   const poll = setInterval(() => {
     if (!section.isConnected) clearInterval(poll);
-    else if (!document.hidden && !now.contains(document.activeElement)) fillNow();
+    else if (!document.hidden) fillNow();
   }, POLL_MS);
   refresh();
   return section;

@@ -18,7 +18,7 @@ export function domainView(visitor, me, domain) {
       return findings.scrollIntoView({ block: "nearest" });
     }
     const heading = title("Domain verified");
-    view.replaceChildren(box("heading", heading, hint(domain.origin)), verifiedCard(found));
+    view.replaceChildren(box("heading", heading, hint(domain.origin)), verifiedCard(found, me));
     heading.focus();
   }
   const view = box(
@@ -40,16 +40,19 @@ const problemList = (problems) => [
   make("ul", {}, ...problems.map((problem) => make("li", {}, problem))),
 ];
 
-/** @param {{ gameId: string, contact: string }} found */
-const verifiedCard = ({ gameId, contact }) =>
-  card(
-    "Check your mail",
-    hint(
-      "A test key for ",
-      make("strong", {}, gameId),
-      " went to ",
-      make("strong", {}, contact),
-      ". It works at once.",
-    ),
+/** @param {{ gameId: string, contact: string }} found @param {import("./types.js").Overview} me */
+function verifiedCard({ gameId, contact }, { delivery }) {
+  const aboutKey =
+    delivery === "folder"
+      ? ["This server sends no mail, so create a test key on the game's page."]
+      : [
+          "A test key is being mailed to ",
+          make("strong", {}, contact),
+          ". You can also create one on the game's page.",
+        ];
+  return card(
+    `${gameId} is yours`,
+    hint(...aboutKey),
     box("buttons", make("a", { className: "action", href: gameLink(gameId) }, "Open the game")),
   );
+}

@@ -2,6 +2,7 @@
 import { box, hint, named, redrawable, title } from "../account/parts.js";
 import { make } from "../common/dom.js";
 import { activity } from "./activity.js";
+import { deleteGameCard } from "./delete-game.js";
 import { keysCard } from "./keys.js";
 import { originsCard } from "./origins.js";
 import { reviewCard } from "./review.js";
@@ -10,7 +11,7 @@ import { gameApi } from "./urls.js";
 /** @typedef {import("./types.js").Game} Game */
 
 /** @param {import("./types.js").Visitor} visitor @param {import("./types.js").Overview} me @param {string} gameId */
-export async function gameView(visitor, { isOperator }, gameId) {
+export async function gameView(visitor, me, gameId) {
   const api = gameApi(visitor, gameId);
   /** @type {Game} */
   const game = await api("GET", "");
@@ -28,17 +29,23 @@ export async function gameView(visitor, { isOperator }, gameId) {
       return draw(current);
     });
 
-  const facts = game.review ? ` · Version ${game.version} · ${game.domain}` : "";
   return [
-    box("heading", title(named(game.name)), hint(make("code", {}, gameId), facts)),
-    following((current) => reviewCard(api, current, isOperator, reload)),
+    following(heading),
+    following((current) => reviewCard(api, current, me, reload)),
     box(
       "columns",
       following((current) => keysCard(api, current, reload)),
       following((current) => originsCard(api, current, reload)),
     ),
     activity(api, firstEnvironment(game)),
+    following((current) => deleteGameCard(api, current)),
   ];
+}
+
+/** @param {Game} game */
+function heading(game) {
+  const facts = game.review ? [" · Version ", named(game.version), ` · ${game.domain}`] : [];
+  return box("heading", title(named(game.name)), hint(make("code", {}, game.gameId), ...facts));
 }
 
 /** @param {Game} game */

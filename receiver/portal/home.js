@@ -5,7 +5,7 @@ import { moment } from "../account/format.js";
 import { box, card, hint, named, row, rows, title } from "../account/parts.js";
 import { signOutAndDeleteCard } from "../account/sign-out-and-delete.js";
 import { make } from "../common/dom.js";
-import { reviewBadge, verdictButtons } from "./review.js";
+import { noteLabel, reviewBadge, verdictButtons } from "./review.js";
 import { domainLink, gameApi, gameLink } from "./urls.js";
 
 /** @typedef {import("./types.js").Visitor} Visitor */
@@ -23,7 +23,7 @@ export function homeView(visitor, me, reload) {
   const none = me.signupsOpen ? "No games yet. Add one by its domain." : "You have no games.";
   return [
     box("heading", title("Games")),
-    me.isOperator ? queueCard(visitor, me.games, reload) : "",
+    me.isOperator ? queueCard(visitor, me, reload) : "",
     box(
       "columns",
       box(
@@ -40,18 +40,18 @@ export function homeView(visitor, me, reload) {
 /** @param {Summary} game */
 const nameOf = ({ gameId, name }) => make("a", { href: gameLink(gameId) }, named(name));
 
-/** @param {Visitor} visitor @param {Summary[]} games @param {() => unknown} reload */
-function queueCard(visitor, games, reload) {
+/** @param {Visitor} visitor @param {Overview} me @param {() => unknown} reload */
+function queueCard(visitor, me, reload) {
   const waiting = [];
-  for (const game of games) if (game.review === "submitted") waiting.push(game);
+  for (const game of me.games) if (game.review === "submitted") waiting.push(game);
   waiting.sort((one, other) => one.changedAt.localeCompare(other.changedAt));
   const items = waiting.map((game) => {
     const facts = `${game.domain} · ${game.contact} · Submitted ${moment(game.changedAt)}`;
-    const detail = game.note ? `${facts}\n“${game.note}”` : facts;
+    const detail = game.note ? `${facts}\n${noteLabel(game)}: “${game.note}”` : facts;
     return row(
       [nameOf(game)],
       detail,
-      ...verdictButtons(gameApi(visitor, game.gameId), game, reload),
+      ...verdictButtons(gameApi(visitor, game.gameId), game, me, reload),
     );
   });
   return card("Review queue", rows(items, "No game awaits review."));
@@ -86,7 +86,7 @@ function addCard(visitor) {
   }
   const steps = [
     "Publish a small file, to prove that the domain is yours.",
-    "Build with the test key that is mailed to you.",
+    "Build with a test key, which works at once.",
     "Submit the game for review, to unlock live keys.",
   ];
   return card(

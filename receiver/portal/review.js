@@ -1,12 +1,15 @@
 // Where a game stands in its review, and the steps that move it on.
 import { button, field } from "../account/controls.js";
-import { ask } from "../account/dialog.js";
+import { ask, tell } from "../account/dialog.js";
 import { moment } from "../account/format.js";
-import { badge, box, card, hint } from "../account/parts.js";
+import { badge, box, card, hint, named } from "../account/parts.js";
+import { hasCode } from "../account/visitor.js";
 import { make } from "../common/dom.js";
 
 /** @typedef {import("./types.js").GameApi} GameApi */
 /** @typedef {import("./types.js").Summary} Summary */
+/** @typedef {import("./types.js").Listed} Listed */
+/** @typedef {import("./types.js").Overview} Overview */
 
 const STATES = /** @type {const} */ ({
   testing: [
@@ -21,11 +24,12 @@ const STATES = /** @type {const} */ ({
 });
 
 const STEPS = {
-  submit: { yes: "Submit", effect: "The operator is told by mail, and may try the game." },
-  approve: { yes: "Approve", effect: "It can then have live keys. Its contact is told by mail." },
+  submit: { yes: "Submit", reader: "operator", effect: "The operator may try the game." },
+  approve: { yes: "Approve", reader: "developer", effect: "It can then have live keys." },
   reject: {
     yes: "Reject",
-    effect: "Its contact is told by mail. Any live keys that it has work until they are revoked.",
+    reader: "developer",
+    effect: "Any live keys that it has work until they are revoked.",
   },
 };
 
@@ -35,55 +39,75 @@ export function reviewBadge({ review }) {
   return badge(label, tone);
 }
 
-/** @param {GameApi} api @param {Summary} game @param {keyof STEPS} step @param {() => unknown} reload */
-async function takeReviewStep(api, { name }, step, reload) {
-  const { yes, effect } = STEPS[step];
+/** @param {Listed} game */
+const featuresOf = ({ features }) => `Features: ${features.join(", ") || "none"}`;
+
+/** @param {GameApi} api @param {Listed} game @param {Overview} me @param {keyof STEPS} step @param {() => unknown} reload */
+async function takeReviewStep(api, game, { delivery }, step, reload) {
+  const { yes, reader, effect } = STEPS[step];
   const note = make("textarea", { rows: 3, maxLength: 2000 });
-  const work = () => api("POST", `/${step}`, { note: note.value });
-  const options = { question: `${yes} ${name}?`, yes, isGrave: step === "reject", work };
-  const label = `Note for the ${step === "submit" ? "operator" : "developer"} (optional)`;
-  if (await ask(options, hint(effect), field(label, note))) await reload();
+  // An approval is of the game as this page shows it.
+  const revision = step === "approve" ? game.revision : undefined;
+  let isOutdated = false;
+  const work = () =>
+    api("POST", `/${step}`, { note: note.value, revision }).catch((error) => {
+      isOutdated = hasCode(error, "review_outdated");
+      if (!isOutdated) throw error;
+    });
+  const telling =
+    delivery === "folder"
+      ? `This server sends no mail, so the ${reader} sees it only in the portal.`
+      : `The ${reader} is told by mail.`;
+  const isAnswered = await ask(
+    { question: `${yes} ${game.name}?`, yes, isGrave: step === "reject", work },
+    hint("Version ", named(game.version), ` · ${game.contact} · ${featuresOf(game)}`),
+    hint(`${effect} ${telling}`),
+    field(`Note for the ${reader} (optional)`, note),
+  );
+  if (!isAnswered) return;
+  await reload();
+  if (!isOutdated) return;
+  await tell(
+    "Nothing was approved",
+    hint("The game changed after you opened it. The page now shows it as it is, so look again."),
+    note.value ? make("blockquote", {}, hint("Your note, which was not sent"), note.value) : "",
+  );
 }
 
-/** What an operator may do with the game now. @param {GameApi} api @param {Summary} game @param {() => unknown} reload */
-export function verdictButtons(api, game, reload) {
+/** What an operator may do with the game now. @param {GameApi} api @param {Listed} game @param {Overview} me @param {() => unknown} reload */
+export function verdictButtons(api, game, me, reload) {
   const { review, name: about } = game;
+  const take = (/** @type {keyof STEPS} */ step) => () =>
+    takeReviewStep(api, game, me, step, reload);
   const buttons = [];
   if (review === "submitted" || review === "rejected") {
-    buttons.push(
-      button("Approve", () => takeReviewStep(api, game, "approve", reload), {
-        look: "action",
-        about,
-      }),
-    );
+    buttons.push(button("Approve", take("approve"), { look: "action", about }));
   }
   if (review === "submitted" || review === "approved") {
-    buttons.push(button("Reject", () => takeReviewStep(api, game, "reject", reload), { about }));
+    buttons.push(button("Reject", take("reject"), { about }));
   }
   return buttons;
 }
 
-/** @param {GameApi} api @param {Summary} game @param {boolean} isOperator @param {() => unknown} reload */
-export function reviewCard(api, game, isOperator, reload) {
+/** Whose the note is. It can outlast the state that it was written for. @param {Listed} game */
+export const noteLabel = ({ noteBy }) => (noteBy ? `The ${noteBy}'s note` : "Note");
+
+/** @param {GameApi} api @param {Summary} game @param {Overview} me @param {() => unknown} reload */
+export function reviewCard(api, game, me, reload) {
   const [, , meaning] = STATES[game.review || "exempt"];
   const state = make("p", { className: "state" }, reviewBadge(game), ` ${meaning}`);
   if (!game.review) return card("Review", state);
 
-  const buttons = isOperator ? verdictButtons(api, game, reload) : [];
+  const buttons = me.isOperator ? verdictButtons(api, game, me, reload) : [];
   if (game.review === "testing" || game.review === "rejected") {
-    buttons.push(
-      button("Submit for review", () => takeReviewStep(api, game, "submit", reload), {
-        look: "action",
-      }),
-    );
+    const submit = () => takeReviewStep(api, game, me, "submit", reload);
+    buttons.push(button("Submit for review", submit, { look: "action" }));
   }
-  const author = game.review === "submitted" ? "developer" : "operator";
-  const features = game.features.join(", ") || "none";
-  const facts = `Changed ${moment(game.changedAt)} · Mail goes to ${game.contact} · Features: ${features}`;
+  const facts = `Changed ${moment(game.changedAt)} · Contact: ${game.contact} · ${featuresOf(game)}`;
   return card(
     "Review",
     state,
-    game.note ? make("blockquote", {}, hint(`The ${author}'s note`), game.note) : "",
+    game.note ? make("blockquote", {}, hint(noteLabel(game)), game.note) : "",
     make("p", { className: "hint small" }, facts),
     box("buttons", ...buttons),
   );

@@ -14,11 +14,14 @@
  * @property {string} contact
  * @property {string} version
  * @property {string[]} features
+ * @property {number} revision Rises when its name, owner, contact, version or features change.
  * @property {string | null} note
+ * @property {"developer" | "operator" | null} noteBy
  * @property {string} changedAt
  */
 
 /** @typedef {{ gameId: string, name: string, origins: string[] } & (Listing | { review: undefined })} Summary */
+/** @typedef {Summary & Listing} Listed */
 /** @typedef {Summary & { isCertified: boolean, keys: Key[] }} Game */
 
 /**
@@ -26,6 +29,7 @@
  * @property {string} email
  * @property {boolean} isOperator
  * @property {boolean} signupsOpen
+ * @property {import("../account/visitor.js").Delivery} delivery
  * @property {Summary[]} games
  * @property {Domain[]} domains
  */

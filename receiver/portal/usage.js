@@ -9,7 +9,7 @@ import { inSteps, percentile, sum } from "./statistics.js";
 const MEASURES = [
   ["sessions", "Sessions"],
   ["players", "Players"],
-  ["notifications", "Notifications"],
+  ["notifications", "Notifications delivered"],
   ["streams", "Streams"],
   ["renderMinutes", "Render minutes"],
 ];

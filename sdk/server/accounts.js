@@ -14,6 +14,9 @@ export function accountRoutes(call) {
     /** @type {(linkToken: string) => Promise<LinkOutcome>} */
     verifyLinkToken: (token) => call("POST", "/auth/verify-link-token", { token }),
 
+    /** @type {(gameUserId: string) => Promise<LinkOutcome>} */
+    getLink: (gameUserId) => call("POST", "/auth/verify-link-token", { gameUserId }),
+
     /** @type {(code: string) => Promise<Identity>} */
     verifyWebCode: (token) => call("POST", "/auth/verify-token", { token }),
   };

@@ -92,6 +92,9 @@ export function castRoutes(call, broker) {
     /** @type {(sessionId: string) => Promise<{ joinCode: string, joinUrl: string }>} */
     renewCode: async (id) => call("POST", route`/cast/session/${id}/code`),
 
+    /** @type {(sessionId: string) => Promise<{ receiverUrl: string, receiverToken: string }>} */
+    revokeReceiver: async (id) => call("POST", route`/cast/session/${id}/receiver`),
+
     /** @type {(sessionId: string, playerId: string) => Promise<{ playerId: string }>} */
     handOver: async (id, playerId) => call("POST", route`/cast/session/${id}/host`, { playerId }),
 

@@ -3,7 +3,7 @@ import { route } from "./call.js";
 /**
  * @typedef {object} NotificationRequest
  * @property {{ gameUserId: string } | { deviceId: string }} recipient
- * @property {{ type: string, title: string, body: string, data?: Record<string, unknown>, deepLink?: string }} notification
+ * @property {{ type?: string, title: string, body: string, data?: Record<string, unknown>, deepLink?: string }} notification
  */
 
 /**

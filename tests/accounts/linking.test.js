@@ -2,8 +2,11 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { test } from "node:test";
+import { mailFolderOf, mailedSecret } from "../support/accounts/mail-folder.js";
 import { python, signInByApi, signInOnPage } from "../support/accounts/mail.js";
 import { agree, cardOf, press, sees, startAccountPages } from "../support/accounts/pages.js";
+import { DEVELOPER, signInToPortal } from "../support/accounts/portal.js";
+import { startBroker } from "../support/broker.js";
 import { PHONE, openDevice } from "../support/browsers/chromium.js";
 import { assertAccessible } from "../support/pages/axe.js";
 import { shows } from "../support/pages/cast.js";
@@ -145,6 +148,10 @@ with sqlite3.connect(sys.argv[1]) as db:
   await t.test("signing out everywhere ends the other sign-ins, whose pages notice", async () => {
     const other = await open(PHONE, `${base}/account`);
     await signInOnPage(other, mail, EMAIL);
+    const late = await other.context().newPage();
+    await late.goto(`${base}/account`);
+    await shows(late, "h1", "Your account");
+    await press(late, "Sign out everywhere");
     await press(phone, "Sign out everywhere");
     await agree(phone, "Sign out");
     await phone.getByLabel("Email address").waitFor();
@@ -154,6 +161,20 @@ with sqlite3.connect(sys.argv[1]) as db:
     await press(other, "Remove Android device");
     await agree(other, "Remove");
     await shows(other, "[role=alert]", /sign-in has ended/);
+    await agree(late, "Sign out");
+    await shows(late, "[role=alert]", /no other device was signed out/);
+  });
+
+  await t.test("a broker with no mail server does not say that it sent anything", async (t) => {
+    const bare = await startBroker(t);
+    const page = await open(PHONE, `${bare.url}/account`);
+    await page.getByLabel("Email address").fill(EMAIL);
+    await press(page, "Send me a code");
+    assert.match(await page.getByRole("status").textContent(), /sends no mail.*mail folder/);
+    await page.getByLabel("Six-digit code").fill(await mailedSecret(bare, EMAIL));
+    await sees(page, "No game is linked.");
+    const developer = await signInToPortal(bare, mailFolderOf(bare), DEVELOPER);
+    assert.equal((await developer("GET", "/me")).delivery, "folder");
   });
 
   await t.test("the account is deleted only once its address is typed", async () => {

@@ -34,6 +34,14 @@ test("every variable and flag is one that its command has", () => {
   }
 });
 
+test("the image has the libraries that Chromium opens for a GPU", () => {
+  const [, list] = /apt-get install ([^&]*)/.exec(read("Dockerfile"));
+  const drawing = ["libegl1", "libgles2", "libgl1-mesa-dri"];
+  const encoding = ["libva2", "libva-drm2", "va-driver-all"];
+  const missing = [...drawing, ...encoding].filter((name) => !list.split(/\s+/).includes(name));
+  assert.deepEqual(missing, []);
+});
+
 test("nginx.conf is valid alone and with Compose's additions, and carries a game", async (t) => {
   const { ca, issue } = createAuthority(t);
   const [folder, { cert, key }] = [scratchFolder(t), issue("nginx")];

@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { Webhook } from "standardwebhooks";
+import { linkUser } from "../support/accounts/links.js";
 import { binary, startBroker } from "../support/broker.js";
 import { ORIGIN, QUIZ, openRoom } from "../support/rooms/quiz.js";
 import { startSite } from "../support/site.js";
@@ -82,6 +83,27 @@ test("webhooks", async (t) => {
     }
     const filtered = (await few.got(1)).map(({ type }) => type);
     assert.deepEqual([filtered, all.posts.length, all.messageIds().size], [["player.left"], 6, 6]);
+  });
+
+  await t.test("tell of each link, and of each way in which one ends", async (t) => {
+    const hook = await subscribe(t, { events: ["account.linked", "account.unlinked"] });
+    const link = (gameUserId) => linkUser(broker, key, { gameUserId, redirectUrl: ORIGIN });
+    const [leaves, deletes, replaced] = [await link("1"), await link("2"), await link("3")];
+    const unlink = () => broker.call("DELETE", "/auth/linked-accounts/quiz", leaves.sessionToken);
+    await unlink();
+    await unlink();
+    await broker.call("DELETE", "/auth/me", deletes.sessionToken);
+    const replaces = await link("3");
+
+    const line = (type, { userId }, gameUserId) =>
+      `account.${type} quiz live ${userId} ${gameUserId}`;
+    const wanted = [leaves, deletes, replaced].flatMap((user, index) =>
+      ["linked", "unlinked"].map((type) => line(type, user, index + 1)),
+    );
+    const told = (await hook.got(7)).map(({ type, data }) =>
+      [type, data.gameId, data.environment, data.userId, data.gameUserId].join(" "),
+    );
+    assert.deepEqual(told.sort(), [...wanted, line("linked", replaces, 3)].sort());
   });
 
   await t.test("are tried again after a 500, under the same id, and a 410 ends them", async (t) => {

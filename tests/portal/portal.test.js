@@ -3,13 +3,13 @@ import { test } from "node:test";
 import { axisTop, inSteps, percentile } from "../../receiver/portal/statistics.js";
 import { signInOnPage } from "../support/accounts/mail.js";
 import { agree, cardOf, press, sees, startAccountPages } from "../support/accounts/pages.js";
+import { CONTACT, DEVELOPER, OPERATOR, PORTAL_FLAGS } from "../support/accounts/portal.js";
 import { PHONE, TV } from "../support/browsers/chromium.js";
 import { assertAccessible } from "../support/pages/axe.js";
 import { joinByPhone, shows } from "../support/pages/cast.js";
 import { startSite } from "../support/site.js";
 import { until } from "../support/wait.js";
 
-const [DEVELOPER, CONTACT, OPERATOR] = ["dev", "team", "operator"].map((it) => `${it}@example.com`);
 const NAME = "<b>Quiz</b> Night";
 
 test("the charts' arithmetic", () => {
@@ -27,7 +27,7 @@ test("the charts' arithmetic", () => {
 });
 
 test("a game is certified in the portal", async (t) => {
-  const flags = ["--allow-private-urls", "--operator", OPERATOR, "--ping-interval", "200ms"];
+  const flags = [...PORTAL_FLAGS, "--ping-interval", "200ms"];
   const { broker, mail, browser, base, open, faults } = await startAccountPages(t, flags);
   const served = {};
   const site = await startSite(t, served);

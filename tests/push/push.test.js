@@ -126,6 +126,25 @@ test("notifications", async (t) => {
     assert.deepEqual([status, failure.code], ["failed", "no_devices"]);
   });
 
+  await t.test("are taken as OGS's client sends them, with no recipient and no type", async () => {
+    const player = await quiz.newPlayer();
+    const [meant, other] = [await player.add(expo), await player.add(expo)];
+    const picky = await player.add(expo, { topics: ["turn"] });
+    const notification = { title: TURN.title, body: TURN.body, data: { url: `${site}/play` } };
+    const sendTo = ({ deviceId }) =>
+      broker.call("POST", "/notifications/send", quiz.key, { deviceId, notification });
+    const { id, status } = await sendTo(meant);
+    await quiz.reaches(id, "delivered");
+    const [message] = meant.got();
+    assert.deepEqual([message.title, message.data.url], [TURN.title, notification.data.url]);
+    assert.deepEqual([status, other.got()], ["sent", []]);
+    assert.ok(
+      !stampOf(message).type,
+      "push-worker.js follows data.url only where there is no type",
+    );
+    assert.equal((await sendTo(picky)).status, "failed");
+  });
+
   await t.test("are refused to another game, and once the user unlinks", async () => {
     const player = await quiz.newPlayer();
     const { deviceId, got } = await player.add(apns);

@@ -5,6 +5,7 @@ import { createClient } from "../../sdk/server.js";
 import { signInByApi, startMail } from "../support/accounts/mail.js";
 import { startBroker } from "../support/broker.js";
 import { startDesktop } from "../support/push/desktop.js";
+import { actAsIos, allowSubscriptionChange } from "../support/push/quirks.js";
 import { startWebPush } from "../support/push/web-push.js";
 import { startSite } from "../support/site.js";
 import { until } from "../support/wait.js";
@@ -46,12 +47,21 @@ test("a game's page", async (t) => {
     Object.assign(window, { push, account, changes: [] });
     account.on("change", (user) => changes.push(user));
   </script>`;
+  const workerAfter = (quirk) =>
+    script(`(${quirk})(); importScripts("${broker.url}/sdk/push-worker.js");`);
   const pages = {
     "/": html,
     "/play": "<h1>Round 3</h1>",
     "/worker.js": script(`importScripts("${broker.url}/sdk/push-worker.js");`),
     "/module/worker.js": script(`import "${broker.url}/sdk/push-worker.js";`),
     "/empty/worker.js": script(""),
+    "/changing/worker.js": workerAfter(allowSubscriptionChange),
+    "/app/worker.js": workerAfter(actAsIos),
+    "/app/": `<script type="module">
+      import * as push from "${broker.url}/sdk/push.js";
+      navigator.standalone = true;
+      window.followed = push.followDeepLink();
+    </script>`,
   };
   const site = await startSite(t, pages);
   const clientOf = (game) =>
@@ -92,7 +102,8 @@ test("a game's page", async (t) => {
 
   await t.test("proves an address for that user, and its other tabs follow", async () => {
     const other = await openTab();
-    await page.evaluate(() => window.account.requestCode(" Player@example.com"));
+    const asked = await page.evaluate(() => window.account.requestCode(" Player@example.com"));
+    assert.deepEqual(asked, { delivery: "mail" });
     const code = await mail.codeFor(EMAIL);
     const wrong = () => window.account.verify("player@example.com", "wrong");
     assert.match(await failureOf(wrong), /^invalid_code/);
@@ -186,21 +197,25 @@ test("a game's page", async (t) => {
       registrations.push(...update.registrations),
     );
     await devtools.send("ServiceWorker.enable");
-    const { registrationId } = await until("the worker's registration", () =>
-      registrations.find(({ scopeURL }) => scopeURL === `${site}/`),
-    );
-    const hand = (data) =>
-      devtools.send("ServiceWorker.deliverPushMessage", { origin: site, registrationId, data });
+    async function hand(data, scope = "/") {
+      const { registrationId } = await until("the worker's registration", () =>
+        registrations.find(({ scopeURL }) => scopeURL === site + scope),
+      );
+      const message = { origin: site, registrationId, data };
+      await devtools.send("ServiceWorker.deliverPushMessage", message);
+    }
     const titled = (title) => desktop.shown().filter((it) => it.title === title);
 
     /** Sends it through the mock, and hands the browser what that decrypted. */
-    async function notify(title, deepLink) {
+    async function notify(title, deepLink, scope) {
       const notification = { type: "turn", title, body: "Round 3 has begun ✨", deepLink };
-      const { id } = await quiz.notifications.send({ recipient, notification });
+      return arrival(await quiz.notifications.send({ recipient, notification }), title, scope);
+    }
+    async function arrival({ id }, title, scope) {
       const { plain } = await until("the push", () =>
         web.accepted.find((it) => it.title === title),
       );
-      await hand(plain);
+      await hand(plain, scope);
       return { id, plain, shown: await until("the notification", () => titled(title)[0]) };
     }
     const statusOf = async ({ id }) => (await quiz.notifications.getStatus(id)).status;
@@ -234,6 +249,83 @@ test("a game's page", async (t) => {
       assert.deepEqual(urls(), [...before, `${site}/play?round=4`]);
       assert.deepEqual(web.violations, []);
     });
+
+    await t.test("opens the data.url that OGS's client gives", async () => {
+      const [{ deviceId }] = await devicesOf(await token());
+      const notification = { title: "From OGS", body: "Go", data: { url: `${site}/play?ogs` } };
+      const sent = await quiz.notifications.send({ deviceId, notification });
+      await click(await arrival(sent, notification.title));
+      await until("the link to open", () => urls().includes(notification.data.url));
+    });
+
+    const subscribeWith = (worker) =>
+      page.evaluate(
+        (worker) =>
+          window.push.subscribe(window.account, { worker, topics: ["turn"], name: "Den" }),
+        worker,
+      );
+    const workerAt = (path) =>
+      until(path, () => context.serviceWorkers().findLast((it) => it.url() === site + path));
+
+    await t.test("on iOS", async (t) => {
+      await subscribeWith("/app/worker.js");
+      const worker = await workerAt("/app/worker.js");
+      const turn = await notify("On a phone", "/play?round=5", "/app/");
+
+      await t.test("shows a push that came twice once", async () => {
+        await hand(turn.plain, "/app/");
+        await until("the second showing", () => worker.evaluate(() => self.showings === 2));
+        const count = async () => (await self.registration.getNotifications()).length;
+        await until("one to be left", async () => (await worker.evaluate(count)) === 1);
+      });
+
+      await t.test("goes on from the start page to the deepLink, once", async () => {
+        const playing = await openTab(`${site}/app/`);
+        await playing.evaluate(() => {
+          Object.defineProperty(performance, "timeOrigin", { value: Date.now() - 60_000 });
+          return window.followed;
+        });
+        await click({ ...turn, shown: titled("On a phone").at(-1) });
+        await until("the deepLink to open", () => urls().includes(`${site}/play?round=5`));
+        const later = await openTab(`${site}/app/`);
+        await later.evaluate(() => window.followed);
+        assert.deepEqual([playing.url(), later.url()], [`${site}/app/`, `${site}/app/`]);
+        await Promise.all([playing.close(), later.close()]);
+      });
+
+      await t.test("opens the app when its listed window cannot be focused", async () => {
+        await click(await notify("With no link", undefined, "/app/"));
+        await until("the app to open", () => urls().includes(`${site}/app/`));
+      });
+    });
+
+    await t.test("registers a replaced subscription, until it unsubscribes", async () => {
+      await subscribeWith("/changing/worker.js");
+      const worker = await workerAt("/changing/worker.js");
+      const { publicKey } = await broker.call("GET", "/notifications/web-push-key");
+      const change = (it) => worker.evaluate((it) => self.changeSubscription(it), it);
+      for (const isMade of [true, false]) {
+        const replacement = web.newToken({ publicKey });
+        const key = await change({ token: replacement, isMade });
+        const [{ topics, name, gameId }, ...others] = await devicesOf(await token());
+        assert.deepEqual([topics, name, gameId, others], [["turn"], "Den", "quiz", []]);
+        await notify(`After a change, ${isMade}`);
+        assert.equal(web.acceptedFor(replacement).length, 1);
+        if (!isMade) assert.equal(Buffer.from(key).toString("base64url"), publicKey);
+      }
+      await page.evaluate(() => window.push.unsubscribe(window.account));
+      await change({ token: web.newToken({ publicKey }), isMade: false });
+      assert.deepEqual(await devicesOf(await token()), []);
+    });
+
+    await t.test("keeps one device when a replacement went unnoticed", async () => {
+      const before = await page.evaluate(subscribe);
+      await page.evaluate(() => localStorage.removeItem("subscription"));
+      const { deviceId } = await page.evaluate(subscribe);
+      assert.notEqual(deviceId, before.deviceId);
+      const ids = (await devicesOf(await token())).map((device) => device.deviceId);
+      assert.deepEqual(ids, [deviceId]);
+    });
   });
 
   await t.test("takes the device away when it signs out", async () => {
@@ -251,5 +343,15 @@ test("a game's page", async (t) => {
     await broker.call("POST", "/auth/logout", await token(), { everywhere: true });
     assert.match(await failureOf(() => window.account.createWebCode()), /^signed_out/);
     assert.equal(await page.evaluate(() => window.changes.at(-1)), null);
+  });
+
+  await t.test("is told when signing out everywhere could end nothing", async () => {
+    const everywhere = () => window.account.signOut({ everywhere: true });
+    assert.match(await failureOf(everywhere), /^signed_out: .*no other device/);
+    await page.evaluate(() => window.account.signInAnonymously());
+    await broker.call("POST", "/auth/logout", await token(), {});
+    assert.match(await failureOf(everywhere), /^signed_out: .*no other device/);
+    assert.equal(await page.evaluate(() => window.account.user), null);
+    assert.equal(await failureOf(() => window.account.signOut()), "no failure");
   });
 });

@@ -1,4 +1,5 @@
 import { BrokerError, apiUrl, callApi } from "./api.js";
+import { renewalKey, swapSetting } from "./push-settings.js";
 import { parseFrame } from "./wire.js";
 
 /** @typedef {{ userId: string, isVerified: boolean, email?: string }} User */
@@ -119,15 +120,29 @@ export class SignIn {
     this.save({ ...this.require(), device });
   }
 
+  /**
+   * Hands the service worker the sign-in that has replaced the one that it knew.
+   * @param {string} scope
+   */
+  async updateRenewal(scope) {
+    const { refreshToken } = this.require();
+    // Failing costs only the worker's renewal, which the next `subscribe` mends.
+    await swapSetting(renewalKey(scope), (old) => old && { ...old, refreshToken }).catch(() => {});
+  }
+
   /** Stops the user's notifications from coming to this browser. */
   async removeDevice() {
     const { device } = this.load() || {};
     if (!device) return;
+    // The worker may have registered this browser again, under another id. It must do so no more.
+    const renewal = await swapSetting(renewalKey(device.scope), () => undefined).catch(() => {});
+    const id = renewal ? renewal.deviceId : device.id;
+    if (id !== device.id) this.setDevice({ ...device, id });
     // The browser's end goes first, as that needs no answer from the broker.
     const registration = await navigator.serviceWorker.getRegistration(device.scope);
     const subscription = registration && (await registration.pushManager.getSubscription());
     if (subscription) await subscription.unsubscribe();
-    await this.callAsUser("DELETE", `/notifications/devices/${device.id}`).catch((error) => {
+    await this.callAsUser("DELETE", `/notifications/devices/${id}`).catch((error) => {
       if (error.code !== "device_not_found") throw error;
     });
     this.setDevice(undefined);

@@ -8,16 +8,21 @@ import { until } from "../wait.js";
 export const python = fileURLToPath(new URL("../../../target/venv/bin/python", import.meta.url));
 const SERVER = fileURLToPath(new URL("smtp-server.py", import.meta.url));
 
-/** Give `url` to the broker as `--smtp-url`. `unread` holds `{ to, from, subject, text }`. */
+/**
+ * Give `url` to the broker as `--smtp-url`. `unread` and `refused` hold
+ * `{ to, from, subject, text, greeting }`.
+ */
 export async function startMail(t) {
   const server = spawn(python, [SERVER], { stdio: ["pipe", "pipe", "inherit"] });
   await once(server, "spawn");
   t.after(() => server.kill());
-  const unread = [];
-  let port;
+  const [unread, refused] = [[], []];
+  let port, reply;
   createInterface(server.stdout).on("line", (line) => {
-    if (port) unread.push(JSON.parse(line));
-    else port = Number(line);
+    const said = JSON.parse(line);
+    if (!port) port = said;
+    else if (said.reply) ({ reply } = said);
+    else (said.isTaken ? unread : refused).push(said);
   });
   await until("the SMTP server to listen", () => {
     if (server.exitCode !== null) throw new Error("the SMTP server exited; is aiosmtpd installed?");
@@ -25,14 +30,35 @@ export async function startMail(t) {
   });
 
   /** Waits for the oldest unread mail to `address` whose subject matches, and marks it read. */
-  function take(address, subject = /./) {
+  function take(address, subject = /./, tray = unread) {
     return until(`mail to ${address} about ${subject}`, () => {
-      const index = unread.findIndex((it) => it.to.includes(address) && subject.test(it.subject));
+      const index = tray.findIndex((it) => it.to.includes(address) && subject.test(it.subject));
+      return index >= 0 && tray.splice(index, 1)[0];
+    });
+  }
+  /** Waits for a mail to `address` whose subject or text matches, and marks it read. */
+  function takeSaying(address, words) {
+    return until(`mail to ${address} that says ${words}`, () => {
+      const says = (it) => it.to.includes(address) && words.test(`${it.subject}\n${it.text}`);
+      const index = unread.findIndex(says);
       return index >= 0 && unread.splice(index, 1)[0];
     });
   }
+  async function answerWith(wanted) {
+    server.stdin.write(`${wanted}\n`);
+    await until("the SMTP server to change its reply", () => reply === wanted);
+  }
+  /** Answers 421 to each mail while `act` runs. */
+  async function whileBusy(act) {
+    await answerWith("421 4.7.0 Try again later");
+    try {
+      return await act();
+    } finally {
+      await answerWith("250 OK");
+    }
+  }
   const codeFor = async (address) => /\b\d{6}\b/.exec((await take(address, /code/)).text)[0];
-  return { url: `smtp://127.0.0.1:${port}`, unread, take, codeFor };
+  return { url: `smtp://127.0.0.1:${port}`, unread, refused, take, takeSaying, codeFor, whileBusy };
 }
 
 /** Signs in as an app does, and returns the tokens. */
