@@ -1,4 +1,5 @@
 // The phone's side of a cast session. docs/sdk.md is the reference.
+import { focusWhenTouched } from "./internal/common/page.js";
 import { openPlayer } from "./internal/player/open.js";
 import { seatOfThisPage } from "./internal/player/seat.js";
 import { apiUrl, callApi } from "./internal/transport/api.js";
@@ -41,5 +42,6 @@ export function joinSession({ brokerUrl, code, name, password }) {
 export function connectPlayer({ socketUrl, sessionToken } = seatOfThisPage()) {
   if (!socketUrl || !sessionToken)
     throw new TypeError("A seat has a socketUrl and a sessionToken.");
+  focusWhenTouched();
   return openPlayer({ socketUrl, sessionToken });
 }

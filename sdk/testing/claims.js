@@ -40,9 +40,8 @@ export class Claims {
   /** @param {string} caller @param {string} claimId @param {boolean} allow */
   answer(caller, claimId, allow) {
     const claim = this.waiting.find((each) => each.claimId === claimId);
-    if (!claim) throw refusal(404, "claim_not_found", "no claim that is waiting has that id");
-    if (!this.asked || this.asked.token !== caller) {
-      throw refusal(403, "forbidden", "only the player who was asked may answer");
+    if (!claim || !this.asked || this.asked.token !== caller) {
+      throw refusal(404, "claim_not_found", "no claim that waits for you has this id");
     }
     this.waiting = this.waiting.filter((other) => other !== claim);
     claim.settle(allow);

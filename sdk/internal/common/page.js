@@ -12,6 +12,14 @@ export function watchPage(listeners) {
   };
 }
 
+/** A controller cancels its touches, so one in a frame would never get the keys by a click. */
+export function focusWhenTouched() {
+  if (typeof window === "undefined" || window.parent === window) return;
+  window.addEventListener("pointerdown", takeFocus, true);
+}
+
+const takeFocus = () => document.hasFocus() || window.focus();
+
 /** Safari, and every other browser on an iPhone. */
 export function isWebKit() {
   return typeof navigator !== "undefined" && /^Apple/.test(navigator.vendor);
