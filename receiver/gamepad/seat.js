@@ -26,7 +26,7 @@ function showHeader({ name, color, status, path, rtt, screens, audience }) {
   style.setProperty("--color", color);
   const lacksTv = status === "connected" && !screens && !audience;
   classList.toggle("no-tv", lacksTv);
-  write("no-tv", lacksTv ? "No TV is showing the game. Waiting for one…" : "");
+  write("no-tv", lacksTv ? "No TV is showing the game." : "");
   if (name) write("name", name);
   write("connection", CONNECTION[status]);
   write("latency", measured ? ` · ${Math.max(1, Math.round(rtt))} ms` : "");

@@ -18,7 +18,7 @@ export async function claimSeat(request) {
   const cancelling = new Promise((resolve) => {
     showNotice({
       title: "Waiting for a yes",
-      detail: "The host is being asked on their phone. If the host is away, another player is.",
+      detail: "The host is being asked, or another player if the host is away.",
       busy: true,
       actions: { Cancel: () => resolve(undefined) },
     });

@@ -119,6 +119,8 @@ export class BrokerSocket {
       socket.send(JSON.stringify({ type: "hello", reliable: true, ...hello() }));
     };
     socket.onmessage = ({ data }) => this.handleFrame(parseFrame(data));
+    // A close follows every error, but Node's `ws` throws one that nobody listens to.
+    socket.onerror = () => {};
     socket.onclose = ({ code }) => {
       if (!opened) this.diagnose();
       this.handleClose(code);

@@ -119,6 +119,7 @@ dialog.cb-panel { width: 50rem; max-width: 100%; max-height: 100%; overflow: hid
 .cb-panel .cb-qr { width: 7rem; height: 7rem; margin-top: -1rem; border-radius: 0.5rem; }
 
 .cb-panel li { flex-wrap: wrap; justify-content: flex-end; min-height: 2.75rem; row-gap: 0.3rem; }
+.cb-panel li + li { padding-top: 0.5rem; border-top: 1px solid #2f3959; }
 .cb-panel li.cb-row > .cb-who:first-child { flex: auto; }
 .cb-panel .cb-actions > * + * { margin-left: 0.4rem; }
 .cb-panel .cb-who { position: relative; padding-left: 1.6rem; line-height: 1.2; }
