@@ -24,9 +24,14 @@ test("the built-in gamepad, on plain HTTP", async (t) => {
     return presses(inputs).slice(0, -2);
   }
 
-  await t.test("says what needs HTTPS", async () => {
+  await t.test("says that a gamepad needs HTTPS, only in a browser where it does", async () => {
     assert.equal(await phone.evaluate(() => isSecureContext), false);
-    await shows(phone, ".cb-https", /needs HTTPS/);
+    for (const getGamepads of ["() => []", "undefined"]) {
+      await phone.addInitScript(`navigator.getGamepads = ${getGamepads}`);
+      await phone.reload();
+      await phone.locator("[data-button=a]").waitFor();
+      assert.equal(await phone.isVisible(".cb-https"), getGamepads === "undefined");
+    }
   });
 
   for (const [width, height] of [

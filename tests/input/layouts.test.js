@@ -97,6 +97,39 @@ test("layouts", async (t) => {
     await received(game, { inputType: "choice", value: "Blue" });
   });
 
+  await t.test("a double tap does not answer the next question", async (t) => {
+    await show(DOORS);
+    const box = await phone.getByRole("button", { name: "Blue" }).boundingBox();
+    const tap = () => phone.touchscreen.tap(box.x + box.width / 2, box.y + box.height / 2);
+    // However slow the machine, no time passes for the page between the two taps.
+    await phone.evaluate((now = performance.now()) => void (performance.now = () => now));
+    const letTimePass = () => phone.evaluate(() => delete performance.now);
+    t.after(letTimePass);
+    await tap();
+    await received(game, { id: "door" });
+    await show({ ...DOORS, id: "next" });
+    await tap();
+    await letTimePass();
+    await tapButton(phone, "<b>Red</b>");
+    const inputs = await received(game, { id: "next", index: 0 });
+    assert.equal(inputs.length, 1);
+  });
+
+  await t.test("Enter works the button that it is hinted for, and repeats no choice", async () => {
+    await show(DOORS, { type: "button", id: "start", label: "Start", small: true });
+    assert.match(await phone.textContent(".cb-keys"), /Start Enter/);
+    await phone.getByRole("button", { name: "Blue" }).click();
+    await phone.keyboard.press("Enter");
+    await phone.getByRole("button", { name: "Blue" }).focus();
+    await phone.keyboard.press("Enter");
+    await phone.keyboard.press("Digit1");
+    const inputs = await received(game, { id: "door", index: 0 });
+    assert.deepEqual(
+      inputs.map(({ id }) => id),
+      ["door", ...Array(4).fill("start"), "door"],
+    );
+  });
+
   await t.test("text is sent whole, outlives a switch, and presses no button", async () => {
     await show(WORD);
     await tapButton(phone, "Send");

@@ -161,7 +161,7 @@ test("phones that are frames of one page each keep their seat and their lane", a
   const [ann, bob] = page.mainFrame().childFrames();
   await ann.goto(ann.url().split("?")[0]);
   for (const phone of [ann, ann, bob]) await phone.click("button");
-  await shows(tv, "output", /^Ann: 2\s+Bob: 1$/);
+  await shows(tv, "output", /^\u2068Ann\u2069: 2\s+\u2068Bob\u2069: 1$/);
   assert.deepEqual([...new Set(lanes)].sort(), ["?lane=0", "?lane=1"]);
   assert.equal(await bob.evaluate(() => window.peers.length), 0);
 });

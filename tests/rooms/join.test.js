@@ -3,6 +3,7 @@ import { test } from "node:test";
 import { PHONE, TV, openDevice, startBrowser } from "../support/browsers/chromium.js";
 import { joinByPhone, shows, startRecorder, submitJoin } from "../support/pages/cast.js";
 import { tapButton } from "../support/pages/controller.js";
+import { claim, pairingCodeOn } from "../support/tv/receiver.js";
 import { until } from "../support/wait.js";
 
 test("joining", async (t) => {
@@ -32,6 +33,34 @@ test("joining", async (t) => {
     await shows(phone, "#problem", /Enter the code/);
     await submitJoin(phone, { code: "ZZZZZZ" });
     await shows(phone, "#problem", /No game has that code/);
+  });
+
+  await t.test(
+    "a TV's pairing code leads to pairing, and once it is claimed, to the game",
+    async () => {
+      const tv = await openDevice(browser, TV, `${broker.url}/tv`);
+      const code = await pairingCodeOn(tv);
+      const early = await openDevice(browser, PHONE, broker.url);
+      await submitJoin(early, { code });
+      await early.waitForURL(`**/pair?code=${code}`);
+      await shows(early, "#shown-code", code);
+
+      await claim(broker, await createSession(), tv);
+      await joinByPhone(browser, broker.url, { code, name: "Red Fox" });
+      await shows(tv, "#players li", "Red Fox");
+    },
+  );
+
+  await t.test("a request that hangs gives the button back", async () => {
+    const phone = await openDevice(browser, PHONE);
+    await phone.clock.install();
+    await phone.route("**/cast/join", () => {}, { times: 1 });
+    await phone.goto((await createSession()).joinUrl);
+    await Promise.all([phone.waitForRequest("**/cast/join"), submitJoin(phone, {})]);
+    await phone.clock.fastForward(20_000);
+    await shows(phone, "#problem", /cannot be reached/);
+    await submitJoin(phone, {});
+    await shows(phone, "#connection", "Connected");
   });
 
   await t.test(

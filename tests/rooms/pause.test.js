@@ -1,11 +1,21 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { holds, openPlayer, openScreen, record } from "../support/sdk/clients.js";
 import { startStage } from "../support/sdk/devices.js";
 
 /** A busy machine may add a pause of its own, so this looks at the present, not at a count. */
 const pausedFor = (tv, reason) =>
   tv.until((cast, reason) => cast.pausedBy?.reason === reason && cast.pausedBy, reason);
 const resumed = (tv) => tv.until((cast) => !cast.paused);
+
+/** Carries each way `link.lagMs` late, in order. */
+function lagging(link) {
+  let last;
+  return (deliver) => {
+    const due = new Promise((resolve) => setTimeout(resolve, link.lagMs));
+    last = Promise.all([due, last]).then(deliver);
+  };
+}
 
 test("a game is told to pause, and to resume,", async (t) => {
   const stage = await startStage(t, {
@@ -16,11 +26,8 @@ test("a game is told to pause, and to resume,", async (t) => {
   });
 
   await t.test("when a player drops out, is slow, falls silent, and is removed", async (t) => {
-    const link = { lagMs: 0, last: Promise.resolve() };
-    function carry(deliver) {
-      const due = new Promise((resolve) => setTimeout(resolve, link.lagMs));
-      link.last = Promise.all([due, link.last]).then(deliver);
-    }
+    const link = { lagMs: 0 };
+    const carry = lagging(link);
     const { session, tv, phone } = await stage.pair(t, "relay", { framed: true, phone: { carry } });
 
     phone.wire.unplug();
@@ -43,6 +50,26 @@ test("a game is told to pause, and to resume,", async (t) => {
     await tv.until((cast) => cast?.paused);
     await session.call("DELETE", `/players/${phone.id}`);
     await resumed(tv);
+  });
+
+  await t.test("for each phone that drops, though one has a round trip of 600 ms", async (t) => {
+    const session = await stage.createSession(t, { directPath: false });
+    const screen = await openScreen(t, session);
+    const far = await openPlayer(t, await session.addSeat(), lagging({ lagMs: 300 }));
+    const near = await openPlayer(t, await session.addSeat());
+    await holds(() => screen.players[0].rtt >= 600 && !screen.paused);
+    const pauses = record(screen, "pause");
+
+    for (const { wire, id } of [far, near]) {
+      wire.unplug();
+      await holds(() => pauses.some(({ playerId }) => playerId === id));
+    }
+    assert.deepEqual(
+      screen.waitingFor,
+      [far, near].map(({ id }) => ({ playerId: id, reason: "away" })),
+    );
+    for (const { wire } of [far, near]) wire.plugIn();
+    await holds(() => screen.players[0].rtt >= 600 && !screen.paused);
   });
 
   await t.test("by window messages, if it has no SDK", async (t) => {

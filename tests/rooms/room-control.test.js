@@ -10,6 +10,7 @@ import {
   submitJoin,
 } from "../support/pages/cast.js";
 import { tapButton } from "../support/pages/controller.js";
+import { openSocket } from "../support/rooms/socket.js";
 import { pairingCodeOn } from "../support/tv/receiver.js";
 import { until } from "../support/wait.js";
 
@@ -23,18 +24,35 @@ test("a host runs the room from a phone", async (t) => {
   const roomHas = (field, value) =>
     until(`${field} to be ${value}`, async () => (await read()).room[field] === value);
   const flip = (name) => host.getByRole("switch", { name }).tap();
-  let game, watcher;
+  let tv, game, watcher;
   await tapButton(host, "Room");
 
-  await t.test("adds a TV by its code", async () => {
-    const tv = await openDevice(browser, TV, `${broker.url}/tv`);
+  await t.test("adds a TV by its code, once for a double tap", async () => {
+    await shows(host, "#no-tv", /No TV is showing the game/);
+    tv = await openDevice(browser, TV, `${broker.url}/tv`);
     const code = await pairingCodeOn(tv);
     await host.getByLabel("Code on the TV", { exact: true }).fill("AAAAAA");
     await tapButton(host, "Add");
     await shows(host, ".cb-failed", /No TV shows that code/);
     await host.getByLabel("Code on the TV", { exact: true }).fill(` ${code.toLowerCase()}–`);
-    await tapButton(host, "Add");
+    const requests = [];
+    await host.route("**/screens", (route) => requests.push(route));
+    for (let tap = 0; tap < 2; tap++) await tapButton(host, "Add");
+    await (await until("the request", () => requests[0])).continue();
     game = await gameOn(tv);
+    await host.locator("#no-tv:empty").waitFor({ state: "attached" });
+    assert.deepEqual([requests.length, await host.locator(".cb-failed").count()], [1, 0]);
+    await host.unroute("**/screens");
+  });
+
+  await t.test("sees who is away, and cannot make them the host", async () => {
+    const path = `/cast/session/${session.sessionId}/players`;
+    const seat = await broker.call("POST", path, key, { name: "Ghost" });
+    (await openSocket(t, seat.socketUrl, seat.sessionToken)).close();
+    await shows(host, ".cb-panel .cb-faint", "2 of 2 seats taken (1 away)");
+    assert.equal(await host.getByRole("button", { name: "Make host: Ghost" }).count(), 0);
+    await broker.call("DELETE", `${path}/${seat.playerId}`, key);
+    await shows(host, ".cb-panel .cb-faint", "1 of 2 seats taken");
   });
 
   await t.test("locks and opens it", async () => {
@@ -99,6 +117,13 @@ test("a host runs the room from a phone", async (t) => {
     await watcher.tap("[data-button=a]");
     await received(game, { id: "a", pressed: true });
     assert.equal(await watcher.isVisible("#audience"), false);
+  });
+
+  await t.test("disconnects the TV, and every phone says that there is none", async () => {
+    await tapButton(host, "Disconnect all TVs");
+    await tapButton(host, "Yes, disconnect");
+    await shows(watcher, "#no-tv", /No TV is showing the game/);
+    assert.deepEqual((await read()).screens, []);
   });
 
   await t.test("is told when a change fails, and sees it undone", async () => {
