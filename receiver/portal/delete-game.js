@@ -16,15 +16,15 @@ export function deleteGameCard(api, { gameId, name }) {
   async function deleteGame() {
     const typed = textInput({});
     async function work() {
-      if (typed.value.trim() !== gameId) throw new Error(`To go on, type ${gameId}.`);
+      if (typed.value.trim() !== gameId) throw new Error(`To go on, type “${gameId}”.`);
       await api("DELETE", "");
     }
     const isDone = await ask(
-      { question: `Delete ${gameId}?`, yes: "Delete for good", isGrave: true, work },
+      { question: `Delete “${gameId}”?`, yes: "Delete for good", isGrave: true, work },
       hint("This deletes ", make("strong", {}, named(name)), ", both test and live."),
       make("ul", { className: "steps hint" }, ...LOSSES.map((loss) => make("li", {}, loss))),
       hint("It cannot be undone, and anyone can then take its ID."),
-      field(`Type ${gameId} to confirm`, typed),
+      field(`Type “${gameId}” to confirm`, typed),
     );
     // Back must not lead to the game that has gone.
     if (isDone) location.replace("#");

@@ -60,7 +60,13 @@ async function takeReviewStep(api, game, { delivery }, step, reload) {
       : `The ${reader} is told by mail.`;
   const isAnswered = await ask(
     { question: `${yes} ${game.name}?`, yes, isGrave: step === "reject", work },
-    hint("Version ", named(game.version), ` · ${game.contact} · ${featuresOf(game)}`),
+    make(
+      "div",
+      {},
+      hint("Version ", named(game.version), ` · Revision ${game.revision}`),
+      hint(`Contact: ${game.contact}`),
+      hint(featuresOf(game)),
+    ),
     hint(`${effect} ${telling}`),
     field(`Note for the ${reader} (optional)`, note),
   );
@@ -103,7 +109,12 @@ export function reviewCard(api, game, me, reload) {
     const submit = () => takeReviewStep(api, game, me, "submit", reload);
     buttons.push(button("Submit for review", submit, { look: "action" }));
   }
-  const facts = `Changed ${moment(game.changedAt)} · Contact: ${game.contact} · ${featuresOf(game)}`;
+  const facts = [
+    `Revision ${game.revision}`,
+    `Changed ${moment(game.changedAt)}`,
+    `Contact: ${game.contact}`,
+    featuresOf(game),
+  ].join(" · ");
   return card(
     "Review",
     state,

@@ -53,12 +53,9 @@ export function sessionsCard(live) {
   const columns = ["Status", "Players here", "Seats held", "Started", "Session"];
   return card(
     "Running now",
-    hint(
-      tally("Sessions", live.sessionCount, live.maxSessions, casts.length),
-      " · ",
-      tally("Streams", live.streamCount, live.maxStreams, renders.length),
-    ),
+    hint(tally("Sessions", live.sessionCount, live.maxSessions, casts.length)),
     casts.length > 0 ? table("Sessions", columns, casts) : "",
+    hint(tally("Streams", live.streamCount, live.maxStreams, renders.length)),
     renders.length > 0 ? table("Streams", ["Sent", "Started", "Stream"], renders) : "",
     casts.length + renders.length === 0 ? rows([], "Nobody is playing now.") : "",
   );

@@ -65,13 +65,13 @@ test("deleting a game", async (t) => {
     await signInOnPage(page, mail, DEVELOPER);
     await press(page, "Delete game");
     await shows(page, "dialog", /keys.*sessions and streams.*unlinked.*webhooks.*figures.*undone/);
-    await page.getByLabel("Type quiz").fill("chess");
+    await page.getByLabel("Type “quiz”").fill("chess");
     await press(page, "Delete for good");
-    await shows(page, "[role=alert]", "To go on, type quiz.");
+    await shows(page, "[role=alert]", "To go on, type “quiz”.");
     await assertAccessible(page);
     await quiz.assertWhole();
 
-    await page.getByLabel("Type quiz").fill("quiz");
+    await page.getByLabel("Type “quiz”").fill("quiz");
     await agree(page, "Delete for good");
     await shows(page, "h1", "Games");
     await sees(page, "chess ·");

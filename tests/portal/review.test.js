@@ -61,6 +61,8 @@ test("a game's review", async (t) => {
   await t.test("takes the revision on the command line too", async (t) => {
     const { prove, read } = await submit(t, "chess");
     const { revision } = await read();
+    await page.goto(`${base}/portal#game=chess`);
+    await sees(cardOf(page, "Review"), `Revision ${revision} ·`);
     await prove(developer, { version: "2.0.0" });
     const flags = ["--game", "chess", "--data-dir", broker.dataDir];
     const approve = (seen) => command("games", "approve", ...flags, "--revision", `${seen}`);
@@ -68,6 +70,12 @@ test("a game's review", async (t) => {
     assert.equal((await read()).review, "submitted");
     approve((await read()).revision);
     assert.equal((await read()).review, "approved");
+
+    const approved = (await read()).revision;
+    command("games", "edit", ...flags, "--name", "Chess Club");
+    await mail.takeSaying(CONTACT, /now called Chess Club/);
+    const reject = () => command("games", "reject", ...flags, "--revision", `${approved}`);
+    assert.throws(reject, /has changed/);
   });
 
   await t.test("keeps and mails the note of a second Reject", async (t) => {
