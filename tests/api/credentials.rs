@@ -20,9 +20,14 @@ const ROUTES: &[(&str, &str, u16)] = &[
     ("POST /cast/session/CAST/screens",             "key host", 200),
     ("DELETE /cast/session/CAST/players/PLAYER",    "key host", 200),
     ("POST /cast/join",                             "ALL", 200),
+    ("POST /cast/code",                             "ALL", 200),
+    ("POST /cast/claim",                            "ALL", 404),
+    ("POST /cast/session/CAST/claims/CLAIM",        "seat", 404),
     ("POST /cast/session/CAST/code",                "key host", 200),
     ("POST /cast/pairing",                          "ALL", 200),
     ("GET /cast/pairing",                           "pairing", 200),
+    ("DELETE /cast/pairing",                        "pairing", 200),
+    ("POST /cast/session/CAST/receiver",            "key host", 200),
     ("DELETE /cast/session/CAST",                   "key host", 200),
     ("POST /stream/token",                          "KEYS", 200),
     ("GET /stream/usage",                           "KEYS", 200),
@@ -72,6 +77,7 @@ const ROUTES: &[(&str, &str, u16)] = &[
     ("POST /portal/games/quiz/keys",                "operator", 200),
     ("POST /portal/games/quiz/keys/SPARE/rotate",   "operator", 200),
     ("DELETE /portal/games/quiz/keys/SPARE",        "operator", 200),
+    ("DELETE /portal/games/quiz",                   "operator", 200),
     ("DELETE /auth/me",                             "USERS", 200),
     ("POST /auth/logout",                           "ALL", 200),
 ];
@@ -141,7 +147,7 @@ async fn each_route_takes_only_its_own_kinds_of_credential() {
         "playerId": "host", "data": {}, "code": cast.code, "renderer": "native", "renderUrl": GAME_ORIGIN, "type": "custom",
         "gameUserId": "p", "redirectUrl": GAME_ORIGIN, "deviceToken": "token", "platform": "android",
         "recipient": { "gameUserId": "linked" }, "notification": { "type": "t", "title": "t", "body": "b" },
-        "domain": site.origin, "origin": site.origin, "environment": "test", "url": site.origin,
+        "domain": site.origin, "origin": site.origin, "environment": "test", "url": site.origin, "allow": false,
     });
     let ids = [
         ("CAST", cast.id.clone()),

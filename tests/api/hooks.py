@@ -4,12 +4,14 @@ import itertools
 import os
 import pathlib
 import re
+import subprocess
 
 import requests
 import schemathesis
 
 API = "http://127.0.0.1:8080/api/v1"
 KEY = os.environ["KEY"]
+BINARY = os.environ.get("BROKER_BINARY") or pathlib.Path(__file__).parents[2] / "target/debug/castbroker"
 GAME = {"gameId": "quiz", "gameUrl": "https://game.test/tv"}
 turns, addresses = itertools.count(), itertools.count()
 schemathesis.serializer.alias(["application/sdp", "application/trickle-ice-sdpfrag"], "text/plain")
@@ -44,6 +46,13 @@ def fresh_token(who):
     return post("/auth/refresh", body={"refreshToken": who["refreshToken"]})["sessionToken"]
 
 
+def new_game():
+    id = f"doomed{next(addresses)}"
+    words = ["keys", "create", "--game", id, "--origin", f"https://{id}.test"]
+    subprocess.run([BINARY, *words], check=True, capture_output=True)
+    return id
+
+
 def real_values(method, path):
     """The bearer, and what to put in place of each path parameter or body field that the request has."""
     if path.startswith("/cast/"):
@@ -59,6 +68,8 @@ def real_values(method, path):
         stream = post("/stream/session", KEY, {"renderer": "native"})
         ticket = stream["whipUrl" if "/whip" in path else "whepUrl"].split("ticket=")[1]
         return ticket if re.search("/wh[ei]p", path) else KEY, {"id": stream["sessionId"], "renderer": "native"}
+    if (method, path) == ("DELETE", "/portal/games/{gameId}"):
+        return fresh_token(operator), {"gameId": new_game()}
     if path.startswith("/portal/"):
         # A game of its own, as these routes take away origins and keys.
         return fresh_token(operator), {"gameId": "spare", "origin": "https://spare.test"}
