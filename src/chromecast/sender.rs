@@ -11,6 +11,8 @@ use super::channel::{CONNECTION, Channel, PLATFORM};
 
 const RECEIVER: &str = "urn:x-cast:com.google.cast.receiver";
 const OURS: &str = "urn:x-cast:org.castbroker.receiver";
+const MOST_LAUNCHES: u32 = 5;
+const RELAUNCH_WAIT: Duration = Duration::from_millis(250);
 
 pub struct Sender {
     channel: Channel,
@@ -60,12 +62,32 @@ impl Sender {
 
     /// Returns the app's address on the channel, once its page listens.
     async fn launch(&mut self, app_id: &str) -> anyhow::Result<String> {
-        self.request(json!({ "type": "LAUNCH", "appId": app_id })).await?;
+        let mut reply = self.ask(json!({ "type": "GET_STATUS" })).await?;
+        let launch = json!({ "type": "LAUNCH", "appId": app_id });
+        // A LAUNCH would reload an app that runs.
+        if !apps(&reply).any(|app| app["appId"] == app_id) {
+            self.request(launch.clone()).await?;
+        }
+        let mut launches = 1;
         loop {
-            let reply = self.reply().await?;
             let app = apps(&reply).find(|app| app["appId"] == app_id && is_ours(app));
             if let Some(transport) = app.and_then(|app| app["transportId"].as_str()) {
                 return Ok(transport.into());
+            }
+            reply = self.reply().await?;
+            match (reply["type"].as_str(), reply["reason"].as_str()) {
+                // A device cancels a launch while it is still closing another app.
+                (Some("LAUNCH_ERROR"), Some("CANCELLED")) if launches < MOST_LAUNCHES => {
+                    tokio::time::sleep(RELAUNCH_WAIT).await;
+                    self.request(launch.clone()).await?;
+                    launches += 1;
+                }
+                (Some("LAUNCH_ERROR"), _) => bail!(
+                    "the device cannot launch the app: {}; check --cast-app-id, and that an \
+                     unpublished app lists this device",
+                    reply["reason"]
+                ),
+                _ => {}
             }
         }
     }
@@ -105,11 +127,6 @@ impl Sender {
     async fn reply(&mut self) -> anyhow::Result<Value> {
         let reply = self.channel.receive(RECEIVER).await?;
         match reply["type"].as_str() {
-            Some("LAUNCH_ERROR") => bail!(
-                "the device cannot launch the app: {}; check --cast-app-id, and that an \
-                 unpublished app lists this device",
-                reply["reason"]
-            ),
             Some("INVALID_REQUEST") => bail!("the device refused a request: {}", reply["reason"]),
             _ => Ok(reply),
         }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::ensure;
 
-use crate::config::Streaming;
+use crate::config::{Gpu, Streaming};
 use crate::renderer::{Launcher, Renderer, machine};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +33,7 @@ impl Findings {
 
 pub async fn run(settings: Streaming) -> anyhow::Result<()> {
     let scratch = tempfile::tempdir()?;
-    let launcher = Launcher { settings, parent: scratch.path().into() };
+    let launcher = Launcher::new(settings, scratch.path().into());
     let mut findings = Findings::default();
     check_shared_memory(&mut findings);
     match launcher.program() {
@@ -75,12 +75,13 @@ async fn check_renderer(launcher: &Launcher, findings: &mut Findings) -> anyhow:
         (false, false) => (Verdict::Note, "off, by --no-sandbox; render only pages that you trust"),
     };
     findings.add(verdict, "Sandbox", detail);
-    let outcome = check_media(&renderer, findings).await;
+    check_codecs(&renderer, findings);
+    let outcome = check_gpu(launcher, &renderer, findings).await;
     renderer.stop().await;
     outcome
 }
 
-async fn check_media(renderer: &Renderer, findings: &mut Findings) -> anyhow::Result<()> {
+fn check_codecs(renderer: &Renderer, findings: &mut Findings) {
     let codecs = renderer.codecs().join(", ");
     if codecs.contains("H264") {
         findings.add(Verdict::Good, "Codecs", &codecs);
@@ -88,21 +89,29 @@ async fn check_media(renderer: &Renderer, findings: &mut Findings) -> anyhow::Re
         let detail = format!("{codecs} only; H.264 costs less CPU, and Debian's chromium has it");
         findings.add(Verdict::Note, "Codecs", &detail);
     }
+}
+
+async fn check_gpu(
+    launcher: &Launcher,
+    renderer: &Renderer,
+    findings: &mut Findings,
+) -> anyhow::Result<()> {
     let graphics = renderer.graphics().await?;
     let is_software =
         graphics.is_empty() || ["SwiftShader", "llvmpipe"].iter().any(|it| graphics.contains(it));
-    let (verdict, detail) = match machine::gpu() {
-        Some(_) if !is_software => (Verdict::Good, graphics),
-        Some(node) => (
-            Verdict::Note,
-            format!("Chromium cannot use {}; install its EGL driver", node.display()),
-        ),
-        None => {
-            let cure =
-                "none, so WebGL is slow; if there is one, let this user open /dev/dri/renderD*";
-            (Verdict::Note, cure.into())
+    let has_webgl = renderer.capture.has_webgl().await;
+    if has_webgl && !is_software {
+        findings.add(Verdict::Good, "GPU", &graphics);
+        return Ok(());
+    }
+    let effect = if has_webgl { "WebGL is slow" } else { "pages have no WebGL" };
+    let detail = match launcher.settings.gpu {
+        Gpu::Off => format!("not used, by --gpu off, so {effect}"),
+        _ if launcher.wants_gpu() => {
+            format!("Chromium cannot use it, so {effect}; install its EGL driver")
         }
+        _ => format!("none, so {effect}; if there is one, let this user open /dev/dri/renderD*"),
     };
-    findings.add(verdict, "GPU", &detail);
+    findings.add(Verdict::Note, "GPU", &detail);
     Ok(())
 }

@@ -10,7 +10,7 @@ use crate::cast::{Options, Rendering, RoomOptions, RunOptions};
 use crate::config::{self, Settings};
 use crate::games::Tenant;
 use crate::input::Controls;
-use crate::renderer::machine;
+use crate::renderer::find_chromium;
 use crate::server::Server;
 use crate::stream::{Fps, RenderOptions, Resolution, Zoom};
 
@@ -63,7 +63,7 @@ impl Command {
     pub async fn run(self) -> anyhow::Result<()> {
         let streaming = &self.settings.streaming;
         ensure!(streaming.renderers() > 0, "play renders the game, so --renderers cannot be 0");
-        machine::find_chromium(streaming.chromium.as_deref()).map_err(anyhow::Error::msg)?;
+        find_chromium(streaming.chromium.as_deref()).map_err(anyhow::Error::msg)?;
         let game_url = folder::locate(&self.game, &self.settings.storage.data_dir).await?;
         let render_options = RenderOptions {
             resolution: Some(self.resolution),

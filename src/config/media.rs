@@ -43,8 +43,6 @@ pub struct Media {
 pub enum Codec {
     Vp8,
     H264,
-    #[value(skip)]
-    Opus,
 }
 
 /// As `RTCPeerConnection` takes it.

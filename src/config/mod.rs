@@ -156,6 +156,14 @@ pub struct Streaming {
     #[arg(long, value_name = "PATH")]
     pub chromium: Option<PathBuf>,
 
+    /// The most memory that one renderer may use. A page that passes it is ended
+    #[arg(long, value_name = "MB", default_value_t = 2048, value_parser = value_parser!(u32).range(256..))]
+    pub renderer_memory: u32,
+
+    /// Whether renderers try a GPU. With auto, they do if they can open a device in /dev/dri
+    #[arg(long, value_name = "WHEN", value_enum, default_value = "auto")]
+    pub gpu: Gpu,
+
     /// Runs renderers without Chromium's sandbox, where the machine cannot provide it
     #[arg(long)]
     pub no_sandbox: bool,
@@ -216,6 +224,13 @@ impl Settings {
         let default = Mailbox::new(None, address.expect("localhost is a domain"));
         self.accounts.mail_from.clone().unwrap_or(default)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Gpu {
+    Auto,
+    On,
+    Off,
 }
 
 impl Streaming {

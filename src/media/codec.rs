@@ -3,13 +3,34 @@
 use rtc::peer_connection::configuration::media_engine::MediaEngine;
 use rtc::rtp_transceiver::rtp_sender::{RTCRtpCodec, RTCRtpCodecParameters, RtpCodecKind};
 
-pub use crate::config::Codec;
+use crate::config;
+
+/// H.264's `profile-level-id` for Constrained Baseline, which every browser with H.264 has.
+const BASELINE: u32 = 0x42e01f;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Codec {
+    Vp8,
+    H264 { profile: u32 },
+    Opus,
+}
+
+impl From<config::Codec> for Codec {
+    fn from(codec: config::Codec) -> Self {
+        match codec {
+            config::Codec::Vp8 => Self::Vp8,
+            config::Codec::H264 => Self::H264_BASELINE,
+        }
+    }
+}
 
 impl Codec {
+    pub const H264_BASELINE: Self = Self::H264 { profile: BASELINE };
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Vp8 => "VP8",
-            Self::H264 => "H264",
+            Self::H264 { .. } => "H264",
             Self::Opus => "opus",
         }
     }
@@ -20,20 +41,22 @@ impl Codec {
 
     pub(super) fn description(self) -> RTCRtpCodec {
         let (clock_rate, channels, format) = match self {
-            Self::Vp8 => (90_000, 0, ""),
-            Self::H264 => (
+            Self::Vp8 => (90_000, 0, String::new()),
+            Self::H264 { profile } => (
                 90_000,
                 0,
-                "level-asymmetry-allowed=1;packetization-mode=1;profile-level-id=42e01f",
+                format!(
+                    "level-asymmetry-allowed=1;packetization-mode=1;profile-level-id={profile:06x}"
+                ),
             ),
-            Self::Opus => (48_000, 2, "minptime=10;useinbandfec=1"),
+            Self::Opus => (48_000, 2, "minptime=10;useinbandfec=1".into()),
         };
         let mime_type = format!("{}/{}", self.kind(), self.name());
         RTCRtpCodec {
             mime_type,
             clock_rate,
             channels,
-            sdp_fmtp_line: format.into(),
+            sdp_fmtp_line: format,
             rtcp_feedback: Vec::new(),
         }
     }

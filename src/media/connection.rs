@@ -52,6 +52,8 @@ pub struct Connection {
     /// For the log.
     id: PeerId,
     claim: Claim,
+    /// The peer's offer, while it has streams whose SSRCs are still to be learned.
+    incomplete_offer: Option<Description>,
     /// The one that last brought media comes first.
     paths: VecDeque<Path>,
     last_path: Option<Path>,
@@ -93,6 +95,7 @@ impl Connection {
             peer,
             bytes_sent: 0,
             claim: port.claim(username, password),
+            incomplete_offer: None,
             paths: VecDeque::new(),
             last_path: None,
             deadline: now + CONNECT_TIMEOUT,
@@ -109,12 +112,26 @@ impl Connection {
 
     /// A peer's own candidates are of no use to an agent that only answers.
     pub fn answer(&mut self, offer: Description, candidates: &[String]) -> anyhow::Result<String> {
+        let offer = offer.without_candidates();
         self.peer.set_remote_description(
             Instant::now(),
-            RTCSessionDescription::offer(offer.without_candidates().to_sdp())?,
+            RTCSessionDescription::offer(offer.to_sdp())?,
         )?;
+        self.incomplete_offer = Some(offer).filter(Description::has_unnamed_stream);
         let answer = self.peer.create_answer(None)?;
         self.describe(answer, candidates)
+    }
+
+    /// `rtc` drops a stream that the offer did not name, so it is given the offer again, with the name.
+    fn learn_ssrc(&mut self, packet: &[u8]) -> Option<()> {
+        let offer = self.incomplete_offer.as_mut().filter(|_| self.is_secured)?;
+        // SRTP leaves the header in the clear.
+        let &[0x80..0xc0, second, _, _, _, _, _, _, a, b, c, d, ..] = packet else {
+            return None;
+        };
+        offer.name_stream(second & 0x7f, u32::from_be_bytes([a, b, c, d])).then_some(())?;
+        let offer = self.incomplete_offer.take()?;
+        self.answer(offer, &[]).ok().map(drop)
     }
 
     pub fn accept(&mut self, answer: Description) -> anyhow::Result<()> {
@@ -199,6 +216,7 @@ impl Connection {
         if self.is_secured {
             self.deadline = now + GONE;
         }
+        self.learn_ssrc(&packet);
         let transport = TransportContext {
             local_addr: PLACEHOLDER,
             peer_addr,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use rtc::rtp::Packet;
+use rtc::rtp_transceiver::rtp_sender::RtpCodecKind;
 use tokio::sync::{Notify, broadcast};
 
 use super::codec::Codec;
@@ -20,26 +21,38 @@ pub struct Totals {
     pub bytes_sent: u64,
 }
 
+/// One video codec's picture, with its sound.
+pub(super) struct Feed {
+    pub packets: broadcast::Sender<(RtpCodecKind, Packet)>,
+    pub key_frame_wanted: Notify,
+    /// Video, then audio.
+    splices: Mutex<[Splice; 2]>,
+}
+
 pub struct Hub {
-    pub(super) packets: broadcast::Sender<(Codec, Packet)>,
-    pub(super) key_frame_wanted: Notify,
+    /// VP8, then H.264.
+    feeds: [Feed; 2],
     pub(super) bytes_sent: AtomicU64,
     frames: AtomicU64,
     video_bytes: AtomicU64,
-    /// Video, then audio.
-    splices: Mutex<[Splice; 2]>,
 }
 
 impl Hub {
     pub fn new() -> Arc<Self> {
         Arc::new(Self {
-            packets: broadcast::Sender::new(MAX_WAITING_PACKETS),
-            key_frame_wanted: Notify::new(),
+            feeds: std::array::from_fn(|_| Feed {
+                packets: broadcast::Sender::new(MAX_WAITING_PACKETS),
+                key_frame_wanted: Notify::new(),
+                splices: Mutex::default(),
+            }),
             bytes_sent: AtomicU64::new(0),
             frames: AtomicU64::new(0),
             video_bytes: AtomicU64::new(0),
-            splices: Mutex::default(),
         })
+    }
+
+    pub(super) fn feed(&self, video: Codec) -> &Feed {
+        &self.feeds[usize::from(video != Codec::Vp8)]
     }
 
     pub fn totals(&self) -> Totals {
@@ -48,13 +61,13 @@ impl Hub {
         Totals { frames, video_bytes, bytes_sent }
     }
 
-    pub(super) fn publish(&self, codec: Codec, mut packet: Packet) {
-        let is_audio = codec == Codec::Opus;
+    pub(super) fn publish(&self, video: Codec, kind: RtpCodecKind, mut packet: Packet) {
+        let (feed, is_audio) = (self.feed(video), kind == RtpCodecKind::Audio);
         if !is_audio {
             self.frames.fetch_add(packet.header.marker.into(), Ordering::Relaxed);
             self.video_bytes.fetch_add(packet.payload.len() as u64, Ordering::Relaxed);
         }
-        let mut splices = self.splices.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut splices = feed.splices.lock().unwrap_or_else(PoisonError::into_inner);
         splices[usize::from(is_audio)].renumber(
             &mut packet,
             if is_audio { 48 } else { 90 },
@@ -64,7 +77,7 @@ impl Hub {
         // Their ids were agreed with the sender alone.
         (packet.header.extension, packet.header.extensions_padding) = (false, 0);
         packet.header.extensions = Vec::new();
-        let _ = self.packets.send((codec, packet));
+        let _ = feed.packets.send((kind, packet));
     }
 }
 

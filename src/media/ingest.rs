@@ -59,7 +59,7 @@ async fn receive(mut connection: Connection, hub: Arc<Hub>, codec: Codec) {
             if Instant::now() < may_ask_at {
                 tokio::time::sleep_until(may_ask_at.into()).await;
             }
-            hub.key_frame_wanted.notified().await;
+            hub.feed(codec).key_frame_wanted.notified().await;
         };
         tokio::select! {
             event = connection.next() => match event {
@@ -70,9 +70,9 @@ async fn receive(mut connection: Connection, hub: Arc<Hub>, codec: Codec) {
                 Some(ConnectionEvent::Message(RTCMessage::RtpPacket(_, packet))) => {
                     let is_of = |track: &Option<RTCTrackEventInit>| track.as_ref().is_some_and(|it| it.ssrc == packet.header.ssrc);
                     if is_of(&video) {
-                        hub.publish(codec, packet);
+                        hub.publish(codec, RtpCodecKind::Video, packet);
                     } else if is_of(&audio) {
-                        hub.publish(Codec::Opus, packet);
+                        hub.publish(codec, RtpCodecKind::Audio, packet);
                     }
                 }
                 Some(_) => {}

@@ -5,8 +5,8 @@ use std::net::SocketAddr;
 
 use anyhow::{Context, ensure};
 use rtc::ice::candidate::{CandidateType, unmarshal_candidate};
-use rtc::sdp::SessionDescription;
 use rtc::sdp::description::common::Attribute;
+use rtc::sdp::{MediaDescription, SessionDescription};
 
 use super::codec::Codec;
 
@@ -35,6 +35,50 @@ impl Description {
     pub fn has_codec(&self, codec: Codec) -> bool {
         let mut listed = self.0.media_descriptions.iter().flat_map(|it| it.codecs().into_values());
         listed.any(|it| it.name.eq_ignore_ascii_case(codec.name()))
+    }
+
+    /// The H.264 that a sender offers: the most widely played, or else its first.
+    pub fn h264(&self) -> Codec {
+        let profiles_of = |section: &MediaDescription| {
+            let codecs = section.codecs();
+            let listed =
+                section.media_name.formats.iter().filter_map(|it| codecs.get(&it.parse().ok()?));
+            let profiles =
+                listed.filter(|it| it.fmtp.contains("packetization-mode=1")).filter_map(|it| {
+                    let id = it
+                        .fmtp
+                        .split(';')
+                        .find_map(|it| it.trim().strip_prefix("profile-level-id="))?;
+                    u32::from_str_radix(id, 16).ok().filter(|_| id.len() == 6)
+                });
+            profiles.collect::<Vec<_>>()
+        };
+        let profiles: Vec<_> = self.0.media_descriptions.iter().flat_map(profiles_of).collect();
+        let baseline = profiles.iter().find(|profile| *profile >> 8 == 0x42e0);
+        baseline
+            .or(profiles.first())
+            .map_or(Codec::H264_BASELINE, |&profile| Codec::H264 { profile })
+    }
+
+    /// Whether any section sends a stream whose SSRC it does not name.
+    pub fn has_unnamed_stream(&self) -> bool {
+        self.0.media_descriptions.iter().any(is_unnamed_stream)
+    }
+
+    /// Gives `ssrc` to the unnamed stream that has this payload type. False if there is none.
+    pub fn name_stream(&mut self, payload_type: u8, ssrc: u32) -> bool {
+        let is_it = |section: &&mut MediaDescription| {
+            let is_media = |it: &str| !it.eq_ignore_ascii_case("rtx");
+            is_unnamed_stream(section)
+                && section.codecs().get(&payload_type).is_some_and(|it| is_media(&it.name))
+        };
+        let name = Attribute::new("ssrc".into(), Some(format!("{ssrc} cname:publisher")));
+        self.0
+            .media_descriptions
+            .iter_mut()
+            .find(is_it)
+            .map(|it| it.attributes.push(name))
+            .is_some()
     }
 
     /// The first value of an attribute, for the session or for any section.
@@ -78,6 +122,12 @@ impl Description {
     }
 }
 
+fn is_unnamed_stream(section: &MediaDescription) -> bool {
+    let has = |key| section.attribute(key).is_some();
+    ["audio", "video"].contains(&section.media_name.media.as_str())
+        && !["ssrc", "rid", "recvonly", "inactive"].into_iter().any(has)
+}
+
 pub struct Candidate {
     pub address: SocketAddr,
     /// It names a UDP socket of the peer's own machine.
@@ -113,7 +163,7 @@ mod tests {
     fn candidates_are_replaced_on_the_first_section_in_use() {
         let ours = "candidate:2 1 udp 1 192.0.2.1 8080 typ host".to_owned();
         let offer = Description::parse(OFFER).unwrap();
-        assert!(offer.has_codec(Codec::Vp8) && !offer.has_codec(Codec::H264));
+        assert!(offer.has_codec(Codec::Vp8) && !offer.has_codec(Codec::H264_BASELINE));
         assert_eq!(offer.attribute("ice-ufrag"), Some("name"));
         let sdp = offer.with_candidates(std::slice::from_ref(&ours)).unwrap().to_sdp();
         assert!(
@@ -131,6 +181,8 @@ mod tests {
                 Candidate::parse(&text);
                 if let Ok(description) = Description::parse(&text) {
                     description.has_codec(Codec::Opus);
+                    description.h264();
+                    description.clone().name_stream(96, 1);
                     assert!(
                         !description
                             .without_candidates()

@@ -12,14 +12,13 @@ pub async fn announce_reviews(db: &Db, operators: &[Email]) -> sqlx::Result<()> 
     }
     let mut transaction = db.begin().await?;
     for listing in Listing::take_unannounced(&mut transaction).await? {
-        let Listing { game_id, origin, contact, review, note, note_by, .. } = listing;
+        let Listing { game_id, origin, contact, review, revision, note, note_by, .. } = listing;
+        let answer = format!(
+            "Answer in the portal, or with `castbroker games approve` or `reject`\nand `--game {game_id} --revision {revision}`."
+        );
         let (readers, news, next) = match review {
             Review::Testing => continue,
-            Review::Submitted => (
-                operators,
-                "awaits your review",
-                "Answer in the portal, or with `castbroker games approve` or `reject`.",
-            ),
+            Review::Submitted => (operators, "awaits your review", answer.as_str()),
             Review::Approved => {
                 (&[contact][..], "is certified", "You can now create live keys in the portal.")
             }

@@ -7,12 +7,12 @@ use anyhow::{Context, bail};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
-use tokio::sync::mpsc;
 
 use super::capture::{Capture, Measures, Order, Report};
-use super::devtools::{DevTools, Notice, PAGE_BINDING};
+use super::devtools::{DevTools, Notice, Notices, PAGE_BINDING};
 use super::egress::Egress;
 use super::input::InputState;
+use super::machine;
 use super::page::Page;
 use super::picture::Picture;
 use super::process::Process;
@@ -42,7 +42,7 @@ pub struct Renderer {
     process: Process,
     egress: Egress,
     browser: DevTools,
-    notices: mpsc::Receiver<Notice>,
+    notices: Notices,
     tab: Tab,
     pub capture: Capture,
     screen: Option<Screen>,
@@ -51,6 +51,8 @@ pub struct Renderer {
     has_loaded: bool,
     /// Seconds of CPU by process, kept for those that have exited too.
     cpu: HashMap<u64, f64>,
+    /// The processes that it had when it was last measured.
+    pids: Vec<u64>,
 }
 
 impl Renderer {
@@ -58,7 +60,7 @@ impl Renderer {
         process: Process,
         egress: Egress,
         browser: DevTools,
-        notices: mpsc::Receiver<Notice>,
+        notices: Notices,
         tab: Tab,
         capture: Capture,
     ) -> Self {
@@ -75,6 +77,7 @@ impl Renderer {
             picture,
             has_loaded: false,
             cpu,
+            pids: Vec::new(),
         }
     }
 
@@ -138,8 +141,19 @@ impl Renderer {
 
     pub fn total_cpu(&mut self, processes: &Value) -> Duration {
         let processes = processes["processInfo"].as_array().into_iter().flatten();
+        self.pids = processes.clone().filter_map(|it| it["id"].as_u64()).collect();
         self.cpu.extend(processes.filter_map(|it| it["id"].as_u64().zip(it["cpuTime"].as_f64())));
         Duration::try_from_secs_f64(self.cpu.values().sum()).unwrap_or_default()
+    }
+
+    /// Chromium caps a page's heap, but not its buffers, canvases or workers.
+    pub fn check_memory(&self, limit_mb: u32) -> anyhow::Result<()> {
+        let used_mb =
+            self.pids.iter().filter_map(|&pid| machine::memory_of(pid)).sum::<u64>() >> 20;
+        if used_mb > limit_mb.into() {
+            bail!("the page's renderer took {used_mb} MB, and --renderer-memory allows {limit_mb}");
+        }
+        Ok(())
     }
 
     /// An error is fatal. Safe to cancel.

@@ -11,10 +11,11 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::unix::pipe;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
 
 const MAX_WAITING_COMMANDS: usize = 16_384;
-const MAX_WAITING_NOTICES: usize = 2048;
+/// A page that floods its binding gets half, which leaves room for the viewers' input.
+const MAX_WAITING_NOTICE_BYTES: usize = 32 * 1024 * 1024;
 /// Longer messages, such as a page's huge log lines, are skipped.
 const MAX_MESSAGE_BYTES: u64 = 1024 * 1024;
 const CALL_TIMEOUT: Duration = Duration::from_secs(60);
@@ -74,6 +75,21 @@ struct Answer<'a> {
 pub type Reply = oneshot::Receiver<anyhow::Result<Value>>;
 type Callers = DashMap<u64, oneshot::Sender<anyhow::Result<Value>>>;
 
+type Waiting = (Notice, OwnedSemaphorePermit);
+
+pub struct Notices(mpsc::UnboundedReceiver<Waiting>);
+
+impl Notices {
+    /// `None` once Chromium has exited. Safe to cancel.
+    pub async fn recv(&mut self) -> Option<Notice> {
+        self.0.recv().await.map(|(notice, _)| notice)
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.0.is_closed()
+    }
+}
+
 /// Speaks to the browser, or to one of its pages.
 #[derive(Clone)]
 pub struct DevTools {
@@ -85,9 +101,9 @@ pub struct DevTools {
 
 impl DevTools {
     /// The notices end when Chromium does.
-    pub fn connect(to: pipe::Sender, from: pipe::Receiver) -> (Self, mpsc::Receiver<Notice>) {
+    pub fn connect(to: pipe::Sender, from: pipe::Receiver) -> (Self, Notices) {
         let (commands, outgoing) = mpsc::channel(MAX_WAITING_COMMANDS);
-        let (notify, notices) = mpsc::channel(MAX_WAITING_NOTICES);
+        let (notify, notices) = mpsc::unbounded_channel();
         let callers = Arc::<Callers>::default();
         let reading = read(from, callers.clone(), notify);
         let abandoned = callers.clone();
@@ -98,7 +114,7 @@ impl DevTools {
             }
             abandoned.clear();
         });
-        (Self { commands, callers, last_id: Arc::default(), session: None }, notices)
+        (Self { commands, callers, last_id: Arc::default(), session: None }, Notices(notices))
     }
 
     pub async fn attach(&self, target: &str) -> anyhow::Result<Self> {
@@ -167,7 +183,12 @@ async fn write(mut pipe: pipe::Sender, mut commands: mpsc::Receiver<Vec<u8>>) {
     {}
 }
 
-async fn read(pipe: pipe::Receiver, callers: Arc<Callers>, notices: mpsc::Sender<Notice>) {
+async fn read(
+    pipe: pipe::Receiver,
+    callers: Arc<Callers>,
+    notices: mpsc::UnboundedSender<Waiting>,
+) {
+    let room = Arc::new(Semaphore::new(MAX_WAITING_NOTICE_BYTES));
     let mut pipe = BufReader::new(pipe);
     let mut is_skipping = false;
     loop {
@@ -177,13 +198,18 @@ async fn read(pipe: pipe::Receiver, callers: Arc<Callers>, notices: mpsc::Sender
         };
         let is_whole = message.pop() == Some(0);
         if is_whole && !is_skipping {
-            dispatch(&message, &callers, &notices);
+            dispatch(&message, &callers, &notices, &room);
         }
         is_skipping = !is_whole;
     }
 }
 
-fn dispatch(message: &[u8], callers: &Callers, notices: &mpsc::Sender<Notice>) {
+fn dispatch(
+    message: &[u8],
+    callers: &Callers,
+    notices: &mpsc::UnboundedSender<Waiting>,
+    room: &Arc<Semaphore>,
+) {
     if let Ok(Answer { id: Some(id), result, error }) = serde_json::from_slice(message) {
         let answer = || match (result, error) {
             (Some(result), _) => Ok(serde_json::from_str(result.get())?),
@@ -193,10 +219,11 @@ fn dispatch(message: &[u8], callers: &Callers, notices: &mpsc::Sender<Notice>) {
             let _ = caller.send(answer());
         }
     } else if let Ok(notice) = serde_json::from_slice(message) {
-        // A page that floods its binding must leave room for the viewers' input.
         let is_from_page = matches!(&notice, Notice::Binding { name, .. } if name == PAGE_BINDING);
-        if !is_from_page || notices.capacity() > MAX_WAITING_NOTICES * 7 / 8 {
-            let _ = notices.try_send(notice);
+        if (!is_from_page || room.available_permits() > MAX_WAITING_NOTICE_BYTES / 2)
+            && let Ok(bytes) = room.clone().try_acquire_many_owned(message.len() as u32)
+        {
+            let _ = notices.send((notice, bytes));
         }
     }
 }

@@ -62,7 +62,12 @@ const DISABLED_FEATURES: &[&str] = &[
     "WebRtcHideLocalIpsWithMdns",
 ];
 
-pub fn command_line(proxy: SocketAddr, extension_id: &str, has_sandbox: bool) -> Vec<String> {
+pub fn command_line(
+    proxy: SocketAddr,
+    extension_id: &str,
+    has_sandbox: bool,
+    uses_gpu: bool,
+) -> Vec<String> {
     let mut flags = ALWAYS.to_vec();
     if !has_sandbox {
         flags.push("--no-sandbox");
@@ -70,7 +75,7 @@ pub fn command_line(proxy: SocketAddr, extension_id: &str, has_sandbox: bool) ->
     if machine::lacks_shared_memory() {
         flags.push("--disable-dev-shm-usage");
     }
-    if machine::gpu().is_some() {
+    if uses_gpu {
         flags.extend([
             "--enable-gpu",
             "--use-angle=gl-egl",

@@ -13,6 +13,7 @@ mod page;
 mod picture;
 mod pool;
 mod process;
+mod program;
 mod screen;
 mod tab;
 
@@ -22,4 +23,5 @@ pub use launch::Launcher;
 pub use page::{Page, ScreenAccess};
 pub use picture::Picture;
 pub use pool::{Permit, Pool, Unavailable};
+pub use program::find_chromium;
 pub use screen::PlayerInput;

@@ -58,7 +58,7 @@ pub struct Pool {
 
 impl Pool {
     pub fn start(settings: &Streaming, data_dir: &Path) -> Arc<Self> {
-        let launcher = Launcher { settings: settings.clone(), parent: data_dir.join("renderers") };
+        let launcher = Launcher::new(settings.clone(), data_dir.join("renderers"));
         folder::sweep(&launcher.parent);
         match launcher.program() {
             _ if settings.renderers() == 0 => {}

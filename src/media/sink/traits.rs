@@ -16,6 +16,9 @@ pub trait Sink: Send {
     fn accept(&self, answer: String);
 
     fn set_paused(&self, is_paused: bool);
+
+    /// The video codec that it was opened for.
+    fn codec(&self) -> Codec;
 }
 
 /// Opens one stream's sinks, and hears from them.
@@ -25,11 +28,12 @@ pub trait Sinks: Send {
     /// For a player, whose sink carries input too. Also returns the offer.
     fn offer(&mut self, peer: PeerId, codec: Codec) -> anyhow::Result<(Self::Sink, String)>;
 
-    /// For a watcher, whose messages are ignored. Also returns the answer.
+    /// For a watcher, whose messages are ignored. It gets the first of `codecs` that it offers.
+    /// Also returns the answer.
     fn answer(
         &mut self,
         peer: PeerId,
-        codec: Codec,
+        codecs: &[Codec],
         offer: &str,
     ) -> anyhow::Result<(Self::Sink, String)>;
 

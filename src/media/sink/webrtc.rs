@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use anyhow::Context;
 use bytes::Bytes;
 use rtc::interceptor::{Registry, Slot};
 use rtc::media_stream::MediaStreamTrack;
@@ -49,6 +50,7 @@ struct Control {
 }
 
 pub struct WebRtcSink {
+    codec: Codec,
     control: watch::Sender<Control>,
     _running: AbortOnDropHandle<()>,
 }
@@ -83,15 +85,15 @@ impl Sinks for WebRtcSinks {
     fn answer(
         &mut self,
         peer: PeerId,
-        codec: Codec,
+        codecs: &[Codec],
         offer: &str,
     ) -> anyhow::Result<(WebRtcSink, String)> {
         let offer = Description::parse(offer)?;
-        anyhow::ensure!(
-            offer.has_codec(codec) || !offer.has_video(),
-            "it lacks {}, the stream's codec",
-            codec.name()
-        );
+        let shared = codecs.iter().find(|codec| offer.has_codec(**codec) || !offer.has_video());
+        let &codec = shared.with_context(|| {
+            let names: Vec<_> = codecs.iter().map(|codec| codec.name()).collect();
+            format!("it lacks {}, the stream's codec", names.join(" or "))
+        })?;
         let mut forwarder =
             Forwarder::new(&self.port, &self.hub, codec, (self.reports.clone(), peer))?;
         let wanted: Vec<_> =
@@ -107,6 +109,10 @@ impl Sinks for WebRtcSinks {
 }
 
 impl Sink for WebRtcSink {
+    fn codec(&self) -> Codec {
+        self.codec
+    }
+
     fn accept(&self, answer: String) {
         self.control.send_modify(|control| control.answer = Some(answer));
     }
@@ -117,7 +123,7 @@ impl Sink for WebRtcSink {
 }
 
 struct Track {
-    codec: Codec,
+    kind: RtpCodecKind,
     sender: RTCRtpSenderId,
     ssrc: u32,
     /// The payload type, and the playout delay's id, as they were agreed.
@@ -127,6 +133,7 @@ struct Track {
 }
 
 struct Forwarder {
+    codec: Codec,
     connection: Connection,
     hub: Arc<Hub>,
     events: Reporter,
@@ -152,6 +159,7 @@ impl Forwarder {
         let full = Bucket::full(Instant::now());
         Ok(Self {
             connection: Connection::new(port, engine, interceptors)?,
+            codec,
             hub: hub.clone(),
             events,
             tracks: Vec::new(),
@@ -187,28 +195,28 @@ impl Forwarder {
             };
             let sender =
                 self.connection.peer.add_transceiver_from_track(track, Some(sending))?.into();
-            self.tracks.push(Track { codec, sender, ssrc, agreed: None, skipped: 0 });
+            self.tracks.push(Track { kind: codec.kind(), sender, ssrc, agreed: None, skipped: 0 });
         }
         Ok(())
     }
 
     fn start(self) -> WebRtcSink {
         let (control, asked) = watch::channel(Control::default());
-        let (events, name) = self.events.clone();
+        let (codec, (events, name)) = (self.codec, self.events.clone());
         let running = tokio::spawn(async move {
             // A task of its own, so that even a panic on a peer's packet is reported as a close.
             let _ = AbortOnDropHandle::new(tokio::spawn(self.run(asked))).await;
             let _ = events.send((name, SinkEvent::Closed)).await;
         });
-        WebRtcSink { control, _running: AbortOnDropHandle::new(running) }
+        WebRtcSink { codec, control, _running: AbortOnDropHandle::new(running) }
     }
 
     async fn run(mut self, mut asked: watch::Receiver<Control>) {
-        let mut packets = self.hub.packets.subscribe();
+        let mut packets = self.hub.feed(self.codec).packets.subscribe();
         loop {
             let event = tokio::select! {
                 packet = packets.recv() => match packet {
-                    Ok((codec, packet)) => self.forward(codec, packet).and(None),
+                    Ok((kind, packet)) => self.forward(kind, packet).and(None),
                     Err(RecvError::Lagged(_)) => self.ask_for_key_frame(),
                     Err(RecvError::Closed) => return,
                 },
@@ -261,7 +269,7 @@ impl Forwarder {
         }
         let answer =
             self.control.answer.as_ref().filter(|_| self.control.answer != before.answer)?;
-        let codec = self.tracks[0].codec;
+        let codec = self.codec;
         let accepting = Description::parse(answer).and_then(|answer| {
             let has_codec = answer.has_codec(codec);
             self.connection.accept(answer)?;
@@ -273,13 +281,13 @@ impl Forwarder {
 
     fn ask_for_key_frame(&mut self) -> Option<SinkEvent> {
         if self.key_frames.try_take(KEY_FRAME_REQUESTS, Instant::now()).is_ok() {
-            self.hub.key_frame_wanted.notify_one();
+            self.hub.feed(self.codec).key_frame_wanted.notify_one();
         }
         None
     }
 
-    fn forward(&mut self, codec: Codec, mut packet: Packet) -> Option<()> {
-        let track = self.tracks.iter_mut().find(|track| track.codec == codec)?;
+    fn forward(&mut self, kind: RtpCodecKind, mut packet: Packet) -> Option<()> {
+        let track = self.tracks.iter_mut().find(|track| track.kind == kind)?;
         if self.control.is_paused || !self.connection.is_connected() {
             track.skipped = track.skipped.wrapping_add(1);
             return None;

@@ -7,9 +7,8 @@ use std::path::Path;
 use anyhow::Context;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use tokio::sync::mpsc;
 
-use super::devtools::{DevTools, Notice};
+use super::devtools::{DevTools, Notice, Notices};
 use super::picture::Picture;
 use crate::config::IceServer;
 use crate::ids::PeerId;
@@ -100,7 +99,7 @@ impl Capture {
     pub async fn open(
         browser: &DevTools,
         extension: &Path,
-        notices: &mut mpsc::Receiver<Notice>,
+        notices: &mut Notices,
     ) -> anyhow::Result<Self> {
         let loaded = browser.call("Extensions.loadUnpacked", json!({ "path": extension })).await?;
         let url =
@@ -114,6 +113,11 @@ impl Capture {
         while !matches!(notices.recv().await.context("Chromium exited")?, Notice::Binding { .. }) {}
         let codecs = page.evaluate("selfTest()").await.context("the capture self-test failed")?;
         Ok(Self { target, codecs: serde_json::from_value(codecs)?, page })
+    }
+
+    pub async fn has_webgl(&self) -> bool {
+        let probe = self.page.evaluate("!!document.createElement('canvas').getContext('webgl')");
+        probe.await.is_ok_and(|answer| answer == true)
     }
 
     pub fn order(&self, order: &Order) {

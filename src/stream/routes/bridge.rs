@@ -1,6 +1,6 @@
 //! Carries a signaling socket to the machine that runs its stream.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::extract::ws::{Message, WebSocket};
 use futures_util::{SinkExt, StreamExt};
@@ -9,6 +9,7 @@ use tokio_tungstenite::tungstenite::Message as Far;
 use url::form_urlencoded::Serializer;
 
 use super::closing::Closing;
+use super::silence::Silence;
 use crate::cluster::{Elsewhere, open_socket};
 use crate::ids::SessionId;
 use crate::stream::service::{Location, Streams};
@@ -43,11 +44,11 @@ async fn pass_frames(
         Serializer::new(String::new()).extend_pairs(name.map(|name| ("viewer", name))).finish();
     let path = format!("/api/v1/stream/session/{id}/signaling?{query}");
     let mut far = open_socket(streams.cluster.as_ref()?, to, &path).await?;
-    let mut heard_at = Instant::now();
+    let mut silence = Silence::begin();
     loop {
         tokio::select! {
             received = socket.recv() => {
-                heard_at = Instant::now();
+                silence = Silence::begin();
                 let message = match received {
                     Some(Ok(Message::Text(text))) => Far::text(text.as_str()),
                     Some(Ok(Message::Binary(bytes))) => Far::Binary(bytes),
@@ -60,7 +61,7 @@ async fn pass_frames(
                 let message = match received?.ok()? {
                     Far::Text(text) => Message::text(text.as_str()),
                     // This end answers the other machine's pings, so it must judge the client's silence.
-                    Far::Ping(_) if heard_at.elapsed() > streams.settings.socket_timeout => return Some(Closing::SILENT),
+                    Far::Ping(_) if silence.is_too_long(&streams.settings) => return Some(Closing::SILENT),
                     Far::Ping(data) => Message::Ping(data),
                     Far::Close(frame) => return Some(Closing(None, frame?.code.into())),
                     _ => continue,

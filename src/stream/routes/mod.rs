@@ -6,6 +6,7 @@ mod control;
 mod creating;
 mod error;
 mod signaling;
+mod silence;
 mod whep;
 
 use std::sync::Arc;

@@ -11,10 +11,11 @@ use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use tokio::sync::mpsc;
-use tokio::time::timeout;
+use tokio::time::{MissedTickBehavior, timeout};
 
 use super::bridge::{self, WRITE_TIMEOUT};
 use super::closing::Closing;
+use super::silence::Silence;
 use crate::auth::Grant;
 use crate::cluster::VerifiedCaller;
 use crate::config::Settings;
@@ -129,8 +130,9 @@ async fn exchange_frames(
 ) -> Closing {
     let mut pings = tokio::time::interval(settings.ping_interval);
     pings.reset();
-    let mut heard_at = Instant::now();
-    let mut allowance = Bucket::full(heard_at);
+    pings.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let mut silence = Silence::begin();
+    let mut allowance = Bucket::full(Instant::now());
     loop {
         let message = tokio::select! {
             Some(next) = outgoing.recv() => match next {
@@ -139,7 +141,7 @@ async fn exchange_frames(
                 Outgoing::MediaLost => return Closing(None, 4002),
                 Outgoing::NoRoom => return Closing::no_room(),
             },
-            _ = pings.tick() => match heard_at.elapsed() > settings.socket_timeout {
+            _ = pings.tick() => match silence.is_too_long(settings) {
                 true => return Closing::SILENT,
                 false => Message::Ping(Default::default()),
             },
@@ -148,9 +150,9 @@ async fn exchange_frames(
                     Some(Ok(message)) => message,
                     other => return Closing::broken(other.and_then(Result::err)),
                 };
-                heard_at = Instant::now();
+                silence = Silence::begin();
                 let (cost, reply) = handle(message, stream, peer).await;
-                if let Some(wait) = allowance.charge(FRAME_RATE, cost, heard_at) {
+                if let Some(wait) = allowance.charge(FRAME_RATE, cost, Instant::now()) {
                     tokio::time::sleep(wait).await;
                 }
                 match reply {

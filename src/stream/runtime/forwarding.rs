@@ -28,8 +28,15 @@ impl<K: Sinks> Forwarding<K> {
         self.open.contains_key(&peer)
     }
 
-    pub fn is_watched(&self) -> bool {
-        self.open.values().any(|it| it.is_visible)
+    /// The codecs that visible viewers are sent.
+    pub fn watched(&self) -> Vec<Codec> {
+        let mut codecs = Vec::new();
+        for codec in self.open.values().filter(|it| it.is_visible).map(|it| it.sink.codec()) {
+            if !codecs.contains(&codec) {
+                codecs.push(codec);
+            }
+        }
+        codecs
     }
 
     /// Opens a player's sink, in place of any that they have. Returns the offer.
@@ -39,11 +46,11 @@ impl<K: Sinks> Forwarding<K> {
     }
 
     /// Opens a watcher's sink. Returns the answer.
-    pub fn answer(&mut self, peer: PeerId, codec: Codec, offer: &str) -> Result<String> {
+    pub fn answer(&mut self, peer: PeerId, codecs: &[Codec], offer: &str) -> Result<String> {
         if self.open.values().filter(|it| !it.has_connected).count() >= MAX_CONNECTING {
             return Err(Error::TooManyConnecting(MAX_CONNECTING));
         }
-        let opened = self.sinks.answer(peer, codec, offer).map_err(Error::bad_offer)?;
+        let opened = self.sinks.answer(peer, codecs, offer).map_err(Error::bad_offer)?;
         Ok(self.add(peer, opened))
     }
 

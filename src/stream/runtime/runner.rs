@@ -18,12 +18,10 @@ pub struct Runner<'a, S, K: Sinks> {
 }
 
 impl<S: Source, K: Sinks> Runner<'_, S, K> {
-    pub fn handle_command(&mut self, command: Command) -> anyhow::Result<()> {
+    pub fn handle_command(&mut self, command: Command) {
         match command {
             Command::Input(input) => drop(self.source.handle_input(Sender::Rest, input)),
-            Command::Frame(peer, frame) if self.viewers.has(peer) => {
-                self.handle_frame(peer, frame)?
-            }
+            Command::Frame(peer, frame) if self.viewers.has(peer) => self.handle_frame(peer, frame),
             Command::Frame(..) | Command::Update { .. } => {}
             Command::Join(peer, viewer) => {
                 if let Some(older) = self.viewers.replace(&viewer) {
@@ -31,7 +29,7 @@ impl<S: Source, K: Sinks> Runner<'_, S, K> {
                 }
                 if self.viewers.add(peer, viewer) {
                     tracing::debug!(peer, "a viewer has joined");
-                    self.connect(peer)?;
+                    self.connect(peer);
                 }
             }
             Command::Leave(peer) => self.leave(peer),
@@ -41,13 +39,12 @@ impl<S: Source, K: Sinks> Runner<'_, S, K> {
                 let _ = answer.send(self.source.publish(peer, &offer));
                 for waiting in self.viewers.all().collect::<Vec<_>>() {
                     if !self.is_linked(waiting) {
-                        self.connect(waiting)?;
+                        self.connect(waiting);
                     }
                 }
             }
             Command::Find(peer, found) => drop(found.send(self.is_linked(peer))),
         }
-        Ok(())
     }
 
     pub fn handle_source_event(&mut self, event: SourceEvent) {
@@ -84,10 +81,10 @@ impl<S: Source, K: Sinks> Runner<'_, S, K> {
         Ok(())
     }
 
-    fn handle_frame(&mut self, peer: PeerId, frame: ViewerFrame) -> anyhow::Result<()> {
+    fn handle_frame(&mut self, peer: PeerId, frame: ViewerFrame) {
         match (frame, self.direct_path_of(peer)) {
             (ViewerFrame::Input(input), _) => self.handle_input(peer, Ok(input)),
-            (ViewerFrame::Restart, _) => self.connect(peer)?,
+            (ViewerFrame::Restart, _) => self.connect(peer),
             (ViewerFrame::Answer(sdp), Some(direct)) => {
                 if let Err(error) = direct.handle_answer(&sdp) {
                     self.viewers.warn(peer, &format!("answer: {error:#}"));
@@ -105,7 +102,6 @@ impl<S: Source, K: Sinks> Runner<'_, S, K> {
                 self.report_watching();
             }
         }
-        Ok(())
     }
 
     fn handle_input(&mut self, peer: PeerId, input: Result<Input, Invalid>) {
@@ -129,25 +125,30 @@ impl<S: Source, K: Sinks> Runner<'_, S, K> {
     }
 
     /// Starts a player's connection, or starts it again. The first player gets the direct path.
-    fn connect(&mut self, peer: PeerId) -> anyhow::Result<()> {
+    fn connect(&mut self, peer: PeerId) {
         let is_forwarded = self.forwarding.has(peer);
         let direct = self.source.direct_path().filter(|it| it.viewer().is_none_or(|it| it == peer));
         if let Some(direct) = direct.filter(|_| !is_forwarded) {
             direct.connect(peer);
-        } else if let Some(codec) = self.source.codec() {
-            let offer = self.forwarding.offer(peer, codec)?;
-            self.viewers.send(peer, &frames::offer(&offer));
+        } else if let Some(codec) = self.source.codecs().first() {
+            match self.forwarding.offer(peer, *codec) {
+                Ok(offer) => self.viewers.send(peer, &frames::offer(&offer)),
+                Err(error) => {
+                    tracing::warn!(peer, "a viewer cannot be connected: {error:#}");
+                    self.handle_sink_event(peer, SinkEvent::Closed);
+                }
+            }
             self.report_watching();
         }
-        Ok(())
     }
 
     fn watch(&mut self, peer: PeerId, offer: &str) -> Result<String> {
         if self.viewers.is_full() {
             return Err(Error::TooManyViewers);
         }
-        let codec = self.source.codec().ok_or(Error::NotPublished)?;
-        let answer = self.forwarding.answer(peer, codec, offer)?;
+        let codecs =
+            Some(self.source.codecs()).filter(|it| !it.is_empty()).ok_or(Error::NotPublished)?;
+        let answer = self.forwarding.answer(peer, &codecs, offer)?;
         tracing::debug!(peer, "a watcher has joined");
         self.viewers.add(peer, Viewer::watcher());
         self.report_watching();
@@ -176,7 +177,7 @@ impl<S: Source, K: Sinks> Runner<'_, S, K> {
     }
 
     fn report_watching(&mut self) {
-        self.source.set_watched(self.forwarding.is_watched());
+        self.source.set_watched(&self.forwarding.watched());
     }
 
     fn direct_path_of(&mut self, peer: PeerId) -> Option<&mut dyn DirectPath> {

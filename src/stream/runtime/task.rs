@@ -1,8 +1,11 @@
 //! A stream's task: it starts the source, runs it, and stops it however the stream ends.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
+use anyhow::anyhow;
+use futures_util::FutureExt;
 use tokio::sync::mpsc;
 use tokio::time::{MissedTickBehavior, sleep};
 
@@ -61,7 +64,7 @@ impl Task {
         Applied::new(&self.options, self.picture())
     }
 
-    /// Returns once the source has stopped. The caller then announces the end.
+    /// Returns once the source has stopped, even after a panic. The caller then announces the end.
     pub async fn run<S: Source>(
         mut self,
         acquire: impl Future<Output = anyhow::Result<S>>,
@@ -73,6 +76,9 @@ impl Task {
         // It is kept out here, so that it is stopped in good order even while it starts.
         let mut source = None;
         let playing = async { self.play(source.insert(acquire.await?), sinks).await };
+        let playing = AssertUnwindSafe(playing).catch_unwind().map(|outcome| {
+            outcome.unwrap_or_else(|_| Err(anyhow!("the broker failed; its log has the cause")))
+        });
         let ending = tokio::select! {
             outcome = playing => outcome.unwrap_or_else(|error| Ending::Failed(format!("{error:#}"))),
             () = sleep(lifetime) => Ending::Expired,
@@ -80,7 +86,8 @@ impl Task {
             Ok(asked) = asked_to_end.wait_for(Option::is_some) => asked.clone().unwrap_or(Ending::Terminated),
         };
         if let Some(source) = source {
-            self.meter.source = source.stop().await.or(self.meter.source);
+            let last = AssertUnwindSafe(source.stop()).catch_unwind().await;
+            self.meter.source = last.ok().flatten().or(self.meter.source);
         }
         (self.meter.usage(), ending)
     }
@@ -110,7 +117,7 @@ impl Task {
                         self.stream.status.send_modify(|status| status.applied = Some(self.applied()));
                         let _ = done.send(());
                     }
-                    command => runner.handle_command(command)?,
+                    command => runner.handle_command(command),
                 },
                 _ = ticks.tick() => {
                     runner.handle_tick()?;

@@ -1,6 +1,6 @@
 //! A page in Chromium, as a source.
 //!
-//! Chromium encodes once for each connection, so it gets at most two: one player's, and the feed
+//! Chromium encodes once for each connection, so it gets few: one player's, and the feeds
 //! into the hub, for everyone else.
 
 use std::sync::Arc;
@@ -12,14 +12,14 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use super::direct::Direct;
+use super::feeds::Feeds;
 use super::traits::{DirectPath, Figures, Source, SourceEvent};
 use crate::config::Settings;
-use crate::ids::{PeerId, new_peer_id};
+use crate::ids::PeerId;
 use crate::input::{Controls, Input, Pads, Sender};
-use crate::media::sdp::Description;
-use crate::media::{Codec, Hub, Ingest, Port};
+use crate::media::{Codec, Hub, Port};
 use crate::renderer::{
-    Event, Measures, Order, Page, Permit, Picture, PlayerInput, Pool, Renderer, Report,
+    Event, Measures, Page, Permit, Picture, PlayerInput, Pool, Renderer, Report,
 };
 use crate::stream::model::Effective;
 
@@ -44,8 +44,7 @@ pub struct ChromiumSource {
     picture: Picture,
     pads: Option<Pads>,
     direct: Direct,
-    /// It has an id from being ordered, and a connection from being offered.
-    feed: Option<(PeerId, Option<Ingest>)>,
+    feeds: Feeds,
     measuring: Fuse<BoxFuture<'static, Option<(Measures, Value)>>>,
     /// The width that each connection is sent.
     widths: Vec<(PeerId, u32)>,
@@ -58,24 +57,24 @@ impl ChromiumSource {
         let renderer = spec.pool.take(&spec.permit).await?;
         Ok(Self {
             direct: Direct::new(renderer.capture.clone(), spec.port.clone(), spec.settings.clone()),
+            feeds: Feeds::new(renderer.capture.clone(), spec.port.clone(), spec.hub.clone()),
             pads: spec.controls.take().map(Pads::new),
             renderer,
             spec,
             asked,
             picture: Picture::USUAL,
-            feed: None,
             measuring: Fuse::terminated(),
             widths: Vec::new(),
         })
     }
 
-    fn handle_event(&mut self, event: Event) -> anyhow::Result<Option<SourceEvent>> {
-        Ok(Some(match event {
+    fn handle_event(&mut self, event: Event) -> Option<SourceEvent> {
+        Some(match event {
             Event::PointerLock(locked) => SourceEvent::PointerLock(locked),
             Event::Lobby(lobby) => SourceEvent::Lobby(lobby),
             Event::PlayerInput(input) => {
                 self.handle_player_input(input);
-                return Ok(None);
+                return None;
             }
             Event::Capture(Report::Signal { peer, frame })
                 if self.direct.viewer() == Some(peer) =>
@@ -84,12 +83,10 @@ impl ChromiumSource {
                 SourceEvent::Signal(peer, vec![frame])
             }
             Event::Capture(Report::Signal { peer, frame }) => {
-                if let Some(offer) =
-                    frame["sdp"]["sdp"].as_str().filter(|_| self.feed_id() == Some(peer))
-                {
-                    self.accept_feed(peer, offer)?;
+                if let Some(offer) = frame["sdp"]["sdp"].as_str() {
+                    self.feeds.handle_offer(peer, offer);
                 }
-                return Ok(None);
+                return None;
             }
             Event::Capture(Report::Connection { peer, connected })
                 if self.direct.viewer() == Some(peer) =>
@@ -101,8 +98,8 @@ impl ChromiumSource {
             Event::Capture(Report::Refused { peer, message }) => {
                 SourceEvent::Refused(peer, message)
             }
-            Event::Capture(_) => return Ok(None),
-        }))
+            Event::Capture(_) => return None,
+        })
     }
 
     fn handle_player_input(
@@ -117,22 +114,13 @@ impl ChromiumSource {
         }
     }
 
-    fn accept_feed(&mut self, peer: PeerId, offer: &str) -> anyhow::Result<()> {
-        let PageSpec { port, hub, settings, .. } = &self.spec;
-        let (codec, offer) = (settings.media.forward_codec, Description::parse(offer)?);
-        let (ingest, answer) = Ingest::accept(port, hub, codec, offer, &port.local_candidates())?;
-        self.renderer.capture.order(&Order::Answer { peer, sdp: &answer });
-        self.feed = Some((peer, Some(ingest)));
-        Ok(())
-    }
-
-    fn feed_id(&self) -> Option<PeerId> {
-        self.feed.as_ref().map(|(peer, _)| *peer)
-    }
-
     /// A viewer's positions are in the picture that it gets, which the encoder may have shrunk.
     fn scale(&self, viewer: PeerId) -> f64 {
-        let encoder = self.direct.viewer().filter(|it| *it == viewer).or(self.feed_id());
+        let encoder = self
+            .direct
+            .viewer()
+            .filter(|it| *it == viewer)
+            .or_else(|| self.feeds.peer_for(*self.codecs().first()?));
         let sent = self.widths.iter().find(|&&(id, width)| Some(id) == encoder && width > 0);
         sent.filter(|_| self.picture.may_shrink)
             .map_or(1.0, |(_, width)| f64::from(self.picture.width) / f64::from(*width))
@@ -163,7 +151,7 @@ impl Source for ChromiumSource {
     async fn next_event(&mut self) -> anyhow::Result<SourceEvent> {
         loop {
             let event = tokio::select! {
-                event = self.renderer.next_event() => self.handle_event(event?)?,
+                event = self.renderer.next_event() => self.handle_event(event?),
                 figures = &mut self.measuring => figures.map(|it| SourceEvent::Measured(self.note(it))),
                 (peer, frames) = self.direct.open_detour() => Some(SourceEvent::Signal(peer, frames)),
             };
@@ -177,6 +165,7 @@ impl Source for ChromiumSource {
         if self.measuring.is_terminated() {
             self.measuring = self.renderer.measure().boxed().fuse();
         }
+        self.renderer.check_memory(self.spec.settings.streaming.renderer_memory)?;
         self.renderer.handle_tick(Instant::now())
     }
 
@@ -197,24 +186,15 @@ impl Source for ChromiumSource {
         Ok(())
     }
 
-    fn codec(&self) -> Option<Codec> {
-        Some(self.spec.settings.media.forward_codec)
+    fn codecs(&self) -> Vec<Codec> {
+        let mut codecs = vec![Codec::Vp8, Codec::H264_BASELINE];
+        codecs.retain(|codec| self.renderer.codecs().iter().any(|name| name == codec.name()));
+        codecs.sort_by_key(|codec| *codec != self.spec.settings.media.forward_codec.into());
+        codecs
     }
 
-    fn set_watched(&mut self, is_watched: bool) {
-        let is_spent = |(_, ingest): &mut (PeerId, Option<Ingest>)| {
-            !is_watched || ingest.as_ref().is_some_and(Ingest::is_over)
-        };
-        if let Some((peer, _)) = self.feed.take_if(is_spent) {
-            tracing::debug!(peer, "a renderer stops encoding for the hub");
-            self.renderer.capture.order(&Order::Disconnect { peer });
-        }
-        if is_watched && self.feed.is_none() {
-            let peer = new_peer_id();
-            tracing::debug!(peer, "a renderer starts encoding for the hub");
-            self.renderer.capture.order(&Order::Connect { peer, ice_servers: &[], is_feed: true });
-            self.feed = Some((peer, None));
-        }
+    fn set_watched(&mut self, codecs: &[Codec]) {
+        self.feeds.set_wanted(codecs);
     }
 
     async fn stop(mut self) -> Option<Figures> {

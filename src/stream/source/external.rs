@@ -92,12 +92,12 @@ impl Source for ExternalSource {
         Ok(())
     }
 
-    fn codec(&self) -> Option<Codec> {
-        self.codec
+    fn codecs(&self) -> Vec<Codec> {
+        self.codec.into_iter().collect()
     }
 
     /// An engine sends whether or not anyone watches.
-    fn set_watched(&mut self, _: bool) {}
+    fn set_watched(&mut self, _: &[Codec]) {}
 
     async fn stop(self) -> Option<Figures> {
         None
@@ -106,11 +106,8 @@ impl Source for ExternalSource {
     /// A new offer takes the place of any earlier one, and must keep its codec.
     fn publish(&mut self, peer: PeerId, offer: &str) -> Result<String> {
         let offer = Description::parse(offer).map_err(Error::bad_offer)?;
-        let codec = self.codec.unwrap_or(if offer.has_codec(Codec::Vp8) {
-            Codec::Vp8
-        } else {
-            Codec::H264
-        });
+        let is_vp8 = self.codec.map_or(offer.has_codec(Codec::Vp8), |it| it == Codec::Vp8);
+        let codec = if is_vp8 { Codec::Vp8 } else { offer.h264() };
         let accepting =
             Ingest::accept(&self.port, &self.hub, codec, offer, &self.port.candidates());
         let (ingest, answer) = accepting.map_err(Error::bad_offer)?;

@@ -3,6 +3,7 @@
 mod chromium;
 mod direct;
 mod external;
+mod feeds;
 mod traits;
 
 pub use chromium::{ChromiumSource, PageSpec};

@@ -54,11 +54,11 @@ pub trait Source: Send {
         scene: Option<Box<RawValue>>,
     ) -> impl Future<Output = anyhow::Result<()>> + Send;
 
-    /// Its video's, once that is known.
-    fn codec(&self) -> Option<Codec>;
+    /// The video codecs that it can put into the hub, best first. None until an engine publishes.
+    fn codecs(&self) -> Vec<Codec>;
 
-    /// Whether any sink is reading the hub, so that a source may save the work.
-    fn set_watched(&mut self, is_watched: bool);
+    /// Which codecs the sinks are reading, so that a source may save the work of the rest.
+    fn set_watched(&mut self, codecs: &[Codec]);
 
     /// Returns its last figures, once all that it held is free.
     fn stop(self) -> impl Future<Output = Option<Figures>> + Send;

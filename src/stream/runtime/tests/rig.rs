@@ -69,7 +69,7 @@ impl Source for FakeSource {
     fn handle_input(&mut self, from: Sender, input: Input) -> bool {
         let input: Value = serde_json::from_str(&input.json).unwrap();
         self.log.add(format!("{} from {from:?}", input["type"].as_str().unwrap()));
-        self.codec().is_some()
+        !self.codecs().is_empty()
     }
 
     async fn update(&mut self, picture: Picture, _: Option<Box<RawValue>>) -> anyhow::Result<()> {
@@ -77,11 +77,15 @@ impl Source for FakeSource {
         Ok(())
     }
 
-    fn codec(&self) -> Option<Codec> {
-        (!self.setup.is_external || self.publisher.is_some()).then_some(Codec::Vp8)
+    fn codecs(&self) -> Vec<Codec> {
+        (!self.setup.is_external || self.publisher.is_some())
+            .then_some(Codec::Vp8)
+            .into_iter()
+            .collect()
     }
 
-    fn set_watched(&mut self, is_watched: bool) {
+    fn set_watched(&mut self, codecs: &[Codec]) {
+        let is_watched = !codecs.is_empty();
         if std::mem::replace(&mut self.is_watched, is_watched) != is_watched {
             self.log.add(if is_watched { "hub on" } else { "hub off" });
         }
@@ -134,6 +138,10 @@ impl DirectPath for FakeSource {
 struct FakeSink(PeerId, Log);
 
 impl Sink for FakeSink {
+    fn codec(&self) -> Codec {
+        Codec::Vp8
+    }
+
     fn accept(&self, _: String) {
         self.1.add(format!("sink {} answered", self.0));
     }
@@ -162,10 +170,10 @@ impl Sinks for FakeSinks {
     fn answer(
         &mut self,
         peer: PeerId,
-        codec: Codec,
+        codecs: &[Codec],
         _: &str,
     ) -> anyhow::Result<(FakeSink, String)> {
-        self.offer(peer, codec)
+        self.offer(peer, codecs[0])
     }
 
     async fn next_event(&mut self) -> (PeerId, SinkEvent) {
