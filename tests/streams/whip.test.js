@@ -53,20 +53,25 @@ test("narrow offers", async (t) => {
     assert.match((await offer("view", whepUrl, "H264", 422)).answer, /VP8/);
   });
 
-  await t.test("viewers are told an engine's own H.264 profile", async (t) => {
-    const stream = await create(t, { renderer: "native" });
-    const engine = await offer("publish", stream.whipUrl, { codec: "H264", claims: "64001f" });
-    assert.deepEqual(profilesIn(engine.answer), ["6400"]);
+  await t.test("a watcher is told an engine's own H.264 profile", async (t) => {
+    const { whipUrl, whepUrl } = await create(t, { renderer: "native" });
+    const engine = await offer("publish", whipUrl, { codec: "H264", claims: "4d001f" });
+    assert.deepEqual(profilesIn(engine.answer), ["4d00"]);
 
-    const watcher = await offer("view", stream.whepUrl, "H264");
-    assert.deepEqual(profilesIn(watcher.answer), ["6400"]);
+    const watcher = await offer("view", whepUrl, "H264");
+    assert.deepEqual(profilesIn(watcher.answer), ["4d00"]);
     await moves(watcher.page);
+  });
+
+  // Without a hardware decoder, Chromium decodes the high profile but does not list it.
+  await t.test("an engine's high profile plays for viewers that do not list it", async (t) => {
+    const stream = await create(t, { renderer: "native" });
+    await offer("publish", stream.whipUrl, { codec: "H264", claims: "64001f" });
+    await moves((await offer("view", stream.whepUrl, "H264")).page);
 
     const player = await openDevice(browser, DESK, `${site}/raw`);
     await watchRaw(player, stream);
     await moves(player);
-    const offered = await player.evaluate(() => window.peer.remoteDescription.sdp);
-    assert.deepEqual(profilesIn(offered), ["6400"]);
   });
 
   for (const codecs of [
