@@ -93,12 +93,14 @@ describe("clients that do not read", { concurrency: true }, () => {
     let heard = "";
     reader.on("data", (text) => (heard += String(text).replaceAll("x", "")));
 
-    await flood(FLOOD);
+    // The kernel takes up to 4 MB for a follower before the broker's own 4 MiB begins to fill.
+    const count = 2 * FLOOD;
+    await flood(count);
     for (let place = 1; place < MOST_FOLLOWERS; place++) {
       await until("a free place", async () => (await follow()).resume().statusCode === 200);
     }
-    await until("the last message", () => heard.includes(`"number":${FLOOD},`));
-    assert.deepEqual(heard.match(/(?<="number":)\d+/g).map(Number), range(1, FLOOD));
+    await until("the last message", () => heard.includes(`"number":${count},`));
+    assert.deepEqual(heard.match(/(?<="number":)\d+/g).map(Number), range(1, count));
   });
 
   test("a connection that takes no more of its answers is closed", async (t) => {

@@ -17,7 +17,8 @@ globalThis.WebSocket = class extends WebSocket {
 /** A socket URL that leads to `node` while it is up, and otherwise through nginx. */
 export function at(node, socketUrl) {
   const url = Object.assign(new URL(socketUrl), { port: node.port });
-  url.searchParams.set("fallback", socketUrl);
+  // With --node-url, it is the fallback that leads to nginx.
+  if (!url.searchParams.has("fallback")) url.searchParams.set("fallback", socketUrl);
   return url.href;
 }
 
