@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { test } from "node:test";
+import WebSocket from "ws";
 import { localNow } from "../internal/common/clock.js";
 import { Backoff } from "../internal/transport/backoff.js";
 import { BrokerSocket } from "../internal/transport/socket.js";
@@ -130,6 +133,20 @@ for (const [vendor, stateWhenGivenUp] of [
     assert.deepEqual([sockets[0].readyState, sockets[0].sent], [3, []]);
   });
 }
+
+test("a connection that is cut is tried again under Node's ws, not thrown", async (t) => {
+  const server = createServer((connection) => connection.destroy());
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  t.after(() => server.close());
+  t.mock.method(globalThis, "fetch", () => Promise.reject(new Error("offline")));
+  const client = new BrokerSocket({
+    url: `ws://127.0.0.1:${server.address().port}/socket`,
+    openSocket: (url) => new WebSocket(url),
+  });
+  await new Promise((resolve) => client.socket.on("close", resolve));
+  assert.equal(client.phase, "waiting");
+  client.close();
+});
 
 test("a socket is said to hang only if HTTP got through while it waited", async (t) => {
   const answers = [Promise.reject(new Error("offline")), Promise.resolve({ status: 426 })];

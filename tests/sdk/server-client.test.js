@@ -1,14 +1,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { BrokerError, createClient } from "../../sdk/server.js";
+import { linkUser } from "../support/accounts/links.js";
 import { startBroker } from "../support/broker.js";
+import { openSocket } from "../support/rooms/socket.js";
 import { startSite } from "../support/site.js";
 
 test("the REST client", async (t) => {
   const broker = await startBroker(t, { args: ["--allow-private-urls"] });
   const site = await startSite(t, { "/": "<!doctype html>", "/api/v1/stream/usage": () => {} });
   const key = broker.createKey("quiz", site);
-  const { cast, stream } = createClient({ brokerUrl: `${broker.url}/`, key });
+  const { accounts, cast, stream } = createClient({ brokerUrl: `${broker.url}/`, key });
   const createSession = () => cast.createSession({ gameId: "quiz", gameUrl: site });
 
   await t.test("runs a room", async () => {
@@ -33,6 +35,32 @@ test("the REST client", async (t) => {
     const { screenId } = await cast.pairScreen(id, pairingCode);
     assert.equal((await cast.getPairing(pairingToken)).screenId, screenId);
     assert.equal((await cast.endSession(id)).status, "terminated");
+  });
+
+  await t.test("revokes a TV's link, and gets another", async (t) => {
+    const { sessionId: id, socketUrl, receiverToken: leaked } = await createSession();
+    const screen = await openSocket(t, socketUrl, leaked);
+    const { receiverUrl, receiverToken } = await cast.revokeReceiver(id);
+    assert.equal((await screen.take("ended")).reason, "revoked");
+    assert.equal(await screen.closed, 4401);
+    await assert.rejects(broker.call("GET", `/cast/session/${id}`, leaked), { status: 401 });
+    assert.ok(receiverUrl.includes(receiverToken));
+    await openSocket(t, socketUrl, receiverToken);
+    assert.equal((await cast.getSession(id)).status, "active");
+  });
+
+  await t.test("looks a link up by its gameUserId, in its own game only", async () => {
+    const unlinked = { valid: false, status: "unlinked" };
+    assert.deepEqual(await accounts.getLink("7"), unlinked);
+    const user = await linkUser(broker, key, { gameUserId: "7", redirectUrl: site });
+    const link = await accounts.getLink("7");
+    assert.deepEqual([link.valid, link.userId, link.gameUserId], [true, user.userId, "7"]);
+    assert.deepEqual(link, await accounts.verifyLinkToken(user.linkToken));
+    const chess = createClient({ brokerUrl: broker.url, key: broker.createKey("chess", site) });
+    assert.deepEqual(await chess.accounts.getLink("7"), unlinked);
+    await assert.rejects(accounts.getLink(), { status: 400 });
+    await broker.call("DELETE", "/auth/linked-accounts/quiz", user.sessionToken);
+    assert.deepEqual(await accounts.getLink("7"), unlinked);
   });
 
   await t.test("runs a stream", async () => {

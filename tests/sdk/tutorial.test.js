@@ -5,6 +5,7 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
+import { isolate } from "../../sdk/screen.js";
 import { binary, startBroker } from "../support/broker.js";
 import { PHONE, TV, openDevice, startBrowser } from "../support/browsers/chromium.js";
 import { gameOn, joinByPhone, shows, submitJoin } from "../support/pages/cast.js";
@@ -29,6 +30,11 @@ function writeFiles(t, paths) {
   return folder;
 }
 
+/** Waits for a scoreboard with these lines, in which each name is isolated. */
+const scores = (game, points) => {
+  const lines = Object.entries(points).map(([name, score]) => `${isolate(name)}: ${score}`);
+  return shows(game, "output", new RegExp(`^${lines.join("\\s+")}$`));
+};
 const press = (phone, name) => phone.getByRole("button", { name, exact: true }).last().tap();
 
 test("the tutorial's quiz is examples/quiz, in under 60 lines", () => {
@@ -64,7 +70,7 @@ test("the tutorial's games", async (t) => {
     const { game, joinUrl } = await develop(t, ["dev", join(writeFiles(t, QUIZ), "quiz")]);
     const ann = await joinByPhone(browser, joinUrl, { name: "Ann" });
     const bob = await joinByPhone(browser, joinUrl, { name: "Bob" });
-    await shows(game, "output", /^Ann: 0\s+Bob: 0$/);
+    await scores(game, { Ann: 0, Bob: 0 });
     await press(ann, "Start");
     await shows(game, "h1", "Which planet is the largest?");
     await press(ann, "Jupiter");
@@ -72,7 +78,7 @@ test("the tutorial's games", async (t) => {
     await bob.reload();
     await press(bob, "Mars");
     await press(ann, "Eight");
-    await shows(game, "output", /^Ann: 2\s+Bob: 0$/);
+    await scores(game, { Ann: 2, Bob: 0 });
     await shows(game, "h1", "How many legs has a spider?");
     await game.evaluate(() => document.getAnimations()[0].finish());
     await shows(game, "h1", "Final scores");
@@ -86,7 +92,7 @@ test("the tutorial's games", async (t) => {
     await phone.waitForURL("**/controller.html");
     await phone.tap("button");
     await phone.tap("button");
-    await shows(game, "output", "Red Fox: 2");
+    await scores(game, { "Red Fox": 2 });
     await shows(phone, "button", "Taps: 2");
   });
 
@@ -112,9 +118,9 @@ test("the tutorial's games", async (t) => {
     const game = await gameOn(await openDevice(browser, TV, receiverUrl));
     await shows(game, "h1", "Quiz night");
     const phone = await joinByPhone(browser, joinUrl, { name: "Ann" });
-    await shows(game, "output", "Ann: 0");
+    await scores(game, { Ann: 0 });
     await press(phone, "Start");
     await press(phone, "Jupiter");
-    await shows(game, "output", "Ann: 1");
+    await scores(game, { Ann: 1 });
   });
 });
