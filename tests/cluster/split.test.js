@@ -75,7 +75,11 @@ test("in a split network, a room has one home, and no press is lost or doubled",
   });
 
   await t.test("a node that loses both lets its rooms go before another takes them", async (t) => {
-    const { together, spread, neighbour, settles, heal } = await split(t, [a], [natsUrl, databaseUrl]);
+    const { together, spread, neighbour, settles, heal } = await split(
+      t,
+      [a],
+      [natsUrl, databaseUrl],
+    );
     await settles();
     await Promise.all([together, spread, neighbour].map((party) => party.playsOn()));
     await heal();

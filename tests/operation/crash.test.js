@@ -28,7 +28,8 @@ async function startQuiz(t) {
 test("a pushed state does not return once a screen has replaced it", async (t) => {
   const { session, seat, push, crash } = await startQuiz(t);
   const { screen, player } = await startGame(t, session, seat);
-  const stateNow = async () => (await openSocket(t, seat.socketUrl, seat.sessionToken)).welcome.state;
+  const stateNow = async () =>
+    (await openSocket(t, seat.socketUrl, seat.sessionToken)).welcome.state;
   await push("lobby");
   screen.sendFrame({ type: "state", data: "round 1" });
   await until("the screen's state", () => player.frames.at(-1).data === "round 1");

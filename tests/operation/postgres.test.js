@@ -41,7 +41,10 @@ test("PostgreSQL", async (t) => {
   });
 
   await t.test("behind PgBouncer in session mode carries a game, over a restart", async (t) => {
-    const { broker, create, press } = await startQuiz(t, await startPgBouncer(t, postgres, "session"));
+    const { broker, create, press } = await startQuiz(
+      t,
+      await startPgBouncer(t, postgres, "session"),
+    );
     await press();
     await broker.kill("SIGTERM");
     await broker.start();

@@ -27,7 +27,7 @@ const chatterbox = (brokerUrl) => `<script type="module">
   import { connectScreen } from "${brokerUrl}/sdk/screen.js";
   const screen = connectScreen();
   screen.on("input", () => {
-    for (let number = 1; number <= ${MESSAGES}; number++) screen.broadcast(number);
+    for (let number = 1; number <= ${MESSAGES}; number++) screen.send(number);
   });
   screen.on("ready", () => screen.setState("listening"));
 </script>`;

@@ -20,7 +20,13 @@ class Broker {
   dataDir = mkdtempSync(join(tmpdir(), "castbroker-test-"));
 
   /** `program` is the binary, after any command that sets the scene and then becomes it. */
-  constructor({ program = [binary], command = ["serve"], host = "127.0.0.1", args = [], env = {} }) {
+  constructor({
+    program = [binary],
+    command = ["serve"],
+    host = "127.0.0.1",
+    args = [],
+    env = {},
+  }) {
     Object.assign(this, { program, command, host, args, env, port: 0 });
   }
 

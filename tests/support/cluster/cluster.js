@@ -100,7 +100,9 @@ class Cluster {
     const response = await fetch(`${this.monitorUrl}/subsz?subs=1`);
     const { subscriptions_list: subscriptions } = await response.json();
     return subscriptions
-      .filter(({ subject }) => /^castbroker\./.test(subject) && !/\.(heartbeat|alive)$/.test(subject))
+      .filter(
+        ({ subject }) => /^castbroker\./.test(subject) && !/\.(heartbeat|alive)$/.test(subject),
+      )
       .reduce((sum, { msgs }) => sum + msgs, 0);
   }
 
