@@ -112,7 +112,7 @@ impl Connection {
 
     /// A peer's own candidates are of no use to an agent that only answers.
     pub fn answer(&mut self, offer: Description, candidates: &[String]) -> anyhow::Result<String> {
-        let offer = offer.without_candidates();
+        let offer = offer.without_candidates().without_unnamed_tracks();
         self.peer.set_remote_description(
             Instant::now(),
             RTCSessionDescription::offer(offer.to_sdp())?,

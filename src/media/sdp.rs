@@ -65,6 +65,14 @@ impl Description {
         self.0.media_descriptions.iter().any(is_unnamed_stream)
     }
 
+    /// `rtc` refuses a track that has an id and no SSRC, unless it is the only one.
+    pub fn without_unnamed_tracks(mut self) -> Self {
+        for section in self.0.media_descriptions.iter_mut().filter(|it| is_unnamed_stream(it)) {
+            section.attributes.retain(|it| it.key != "msid");
+        }
+        self
+    }
+
     /// Gives `ssrc` to the unnamed stream that has this payload type. False if there is none.
     pub fn name_stream(&mut self, payload_type: u8, ssrc: u32) -> bool {
         let is_it = |section: &&mut MediaDescription| {
@@ -72,12 +80,14 @@ impl Description {
             is_unnamed_stream(section)
                 && section.codecs().get(&payload_type).is_some_and(|it| is_media(&it.name))
         };
-        let name = Attribute::new("ssrc".into(), Some(format!("{ssrc} cname:publisher")));
+        let name =
+            [("ssrc", format!("{ssrc} cname:publisher")), ("msid", format!("publisher {ssrc}"))];
+        let name = name.map(|(key, value)| Attribute::new(key.into(), Some(value)));
         self.0
             .media_descriptions
             .iter_mut()
             .find(is_it)
-            .map(|it| it.attributes.push(name))
+            .map(|it| it.attributes.extend(name))
             .is_some()
     }
 

@@ -200,7 +200,7 @@ impl Relay {
     pub async fn disconnect_all(&self) {
         for shard in &self.shards {
             let disconnect = |it: &mut Dispatcher| {
-                it.endpoints.tcp.expel_all(Close::RESTARTING);
+                it.endpoints.tcp.expel_all(Close::CUT_OFF);
                 it.handle_loss(Loss::OfAll);
             };
             shard.run(disconnect).await;

@@ -76,6 +76,10 @@ impl Sinks for WebRtcSinks {
         let mut forwarder =
             Forwarder::new(&self.port, &self.hub, codec, (self.reports.clone(), peer))?;
         forwarder.add_tracks(&[codec, Codec::Opus])?;
+        let video = forwarder.connection.peer.rtp_transceiver(0);
+        video
+            .context("the video track is missing")?
+            .set_codec_preferences(codec.with_fallback())?;
         forwarder.connection.peer.create_data_channel("input", None)?;
         forwarder.takes_input = true;
         let offer = forwarder.connection.offer(&self.port.candidates())?;

@@ -1,3 +1,5 @@
+use futures_util::FutureExt;
+
 use super::rig::*;
 use crate::cast::session::EndReason;
 use crate::ids::PlayerId;
@@ -51,10 +53,13 @@ fn new_rules_reach_everyone_and_unchanged_ones_nobody() {
 fn the_end_reaches_screens_players_the_audience_and_followers() {
     let mut rig = Rig::new(json!({ "maxPlayers": 1, "audience": true }));
     let ([player, guest], tv) = (rig.players(), rig.screen("tv"));
-    let (_, mut following) = rig.room.follow().unwrap();
+    let (_, following) = rig.room.follow().unwrap();
     rig.room.end(EndReason::Idle, &mut rig.wire);
     for peer in [player, guest, tv] {
         assert_eq!(rig.wire.closed[&peer.endpoint], Close::ENDED);
     }
-    assert_eq!(&*following.try_recv().unwrap(), r#"{"type":"ended","reason":"idle"}"#);
+    assert_eq!(
+        &*following.next().now_or_never().flatten().unwrap(),
+        r#"{"type":"ended","reason":"idle"}"#
+    );
 }

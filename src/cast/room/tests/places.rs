@@ -20,14 +20,14 @@ fn a_full_room_with_no_audience_refuses() {
 }
 
 #[test]
-fn a_full_room_gives_a_newcomer_the_seat_that_has_been_empty_longest() {
+fn a_full_room_gives_a_newcomer_a_seat_whose_grace_has_just_run_out() {
     let mut rig = Rig::new(json!({ "maxPlayers": 2 }));
     let [first, second] = rig.players();
     rig.drop_out(second);
     rig.wait(1);
     rig.drop_out(first);
     // The room is not told the time, so only the join can free a seat.
-    rig.now.0 += GRACE as i64 * 1000;
+    rig.now.0 += (GRACE as i64 - 1) * 1000;
     let newcomer = rig.join();
     assert_eq!(rig.seats("playerId"), json!([id(first), newcomer]));
 }

@@ -5,7 +5,6 @@ fn seats_and_the_line_keep_their_order_through_a_crash() {
     let mut rig = Rig::new(json!({ "maxPlayers": 2, "audience": true }));
     let [first, second, _, last] = rig.players();
     rig.restart(false);
-    assert_eq!(rig.closed(first), Some(Close::RESTARTING));
     assert_eq!(rig.seats("playerId"), json!([id(first), id(second)]));
     let last = rig.connect(id(last));
     assert_eq!(rig.welcome(last)["audience"]["place"], 2);

@@ -15,7 +15,7 @@ use crate::cast::places::{Place, Places};
 use crate::cast::queue::Series;
 use crate::cast::room::routing::InputRefusal;
 use crate::cast::room::{
-    Delivery, JoinRefusal, Peer, Role, Room, RoomSettings, Rules, StoredRoom, Wire,
+    Delivery, JoinRefusal, PHONES_A_TURN, Peer, Role, Room, RoomSettings, Rules, StoredRoom, Wire,
 };
 use crate::cast::run::RunSpec;
 use crate::cast::session::{Activity, Options, Phase, Session};
@@ -53,6 +53,7 @@ pub struct Rig {
     pub wire: Recording,
     pub now: Timestamp,
     pub stored: HashMap<PlayerId, Place>,
+    stored_session: Arc<Session>,
     pushed_state: Option<Box<RawValue>>,
     last_endpoint: u64,
 }
@@ -66,7 +67,10 @@ fn open(session: Arc<Session>, stored: StoredRoom, now: Timestamp) -> Room {
     let settings = RoomSettings {
         seat_grace: Duration::from_secs(GRACE),
         session_idle: Duration::from_secs(1800),
+        socket_timeout: Duration::from_secs(15),
         inputs_per_second: 100,
+        phones_a_turn: PHONES_A_TURN,
+        reachable_since: None,
         ice_servers: Vec::new(),
     };
     Room::open(session, stored, Arc::new(settings), now)
@@ -96,10 +100,12 @@ impl Rig {
             expires_at: now + Duration::from_secs(86_400),
             activity: Activity { last_at: now, first_screen_at: None },
             home: None,
+            fence: 0,
         };
-        let room = open(Arc::new(session), StoredRoom::default(), now);
+        let stored_session = Arc::new(session);
+        let room = open(stored_session.clone(), StoredRoom::default(), now);
         let (wire, stored, pushed_state, last_endpoint) = Default::default();
-        Self { room, wire, now, stored, pushed_state, last_endpoint }
+        Self { room, wire, now, stored, stored_session, pushed_state, last_endpoint }
     }
 
     pub fn try_join(&mut self) -> Result<PlayerId, JoinRefusal> {
@@ -176,7 +182,8 @@ impl Rig {
     pub fn amend(&mut self, change: impl FnOnce(&mut Rules)) {
         let mut session = Session::clone(&self.room.members.session);
         change(&mut session.rules);
-        self.room.handle_amendment(Arc::new(session), &mut self.wire);
+        self.stored_session = Arc::new(session);
+        self.room.handle_amendment(self.stored_session.clone(), self.now, &mut self.wire);
     }
 
     pub fn wait(&mut self, seconds: u64) {
@@ -186,19 +193,40 @@ impl Rig {
 
     /// Stores what the room asks to have stored.
     pub fn save(&mut self) {
-        for (id, place) in self.room.take_unsaved() {
+        let changes = self.room.take_changes();
+        for (id, place) in changes.places {
             match place {
                 Some(place) => self.stored.insert(id, place),
                 None => self.stored.remove(&id),
             };
         }
+        if changes.has_new_rules {
+            self.stored_session = changes.session;
+        }
+        if changes.drops_pushed_state {
+            self.pushed_state = None;
+            self.room.handle_pushed_state_dropped(&mut self.wire);
+        }
     }
 
-    /// Without `is_orderly`, all that was in memory alone is lost.
+    /// Without `is_orderly`, all that is kept in memory alone is lost.
     pub fn restart(&mut self, is_orderly: bool) {
         self.save();
+        if !is_orderly {
+            return self.crash();
+        }
         self.room.vacate(&mut self.wire);
-        let saved = if is_orderly { json!(self.room.save()) } else { json!({}) };
+        self.save();
+        self.reopen(json!(self.room.save()));
+    }
+
+    /// Also loses what the room has yet to store.
+    pub fn crash(&mut self) {
+        self.wire.closed.extend(self.room.members.everyone().map(|it| (it, Close::SILENT)));
+        self.reopen(json!({}));
+    }
+
+    fn reopen(&mut self, saved: Value) {
         let mut places = Places::default();
         for place in self.stored.values().cloned() {
             match place {
@@ -210,7 +238,11 @@ impl Rig {
         places.audience.sort_by_key(|it| it.arrival);
         let saved = serde_json::from_value(saved).unwrap();
         let stored = StoredRoom { places, pushed_state: self.pushed_state.clone(), saved };
-        self.room = open(self.room.members.session.clone(), stored, self.now);
+        let phones_a_turn = self.room.members.phones_a_turn;
+        self.room = open(self.stored_session.clone(), stored, self.now);
+        self.room.members.phones_a_turn = phones_a_turn;
+        self.room.handle_time(self.now, &mut self.wire);
+        self.room.handle_amendment(self.room.members.session.clone(), self.now, &mut self.wire);
     }
 
     /// One field of each unread frame of a type. It marks all frames as read.

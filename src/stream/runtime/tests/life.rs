@@ -73,3 +73,17 @@ async fn an_update_keeps_earlier_options_and_stays_within_the_pixel_rate() {
     assert_eq!(rig.log(), ["1280x720 at 60", "1920x1080 at 30"]);
     assert_eq!(json!(rig.status().applied)["resolution"], "1920x1080");
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_panic_ends_the_stream_as_failed() {
+    let rig = Rig::start(Setup { panics: true, ..Setup::default() });
+    assert_eq!(rig.stream.ending().await.reason(), "failed");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_viewer_who_cannot_be_connected_ends_nothing() {
+    let rig = Rig::start(Setup::default());
+    rig.join(1, None).await;
+    rig.join(UNREACHABLE, None).await;
+    assert_eq!((rig.status().ending, rig.status().viewers), (None, 1));
+}

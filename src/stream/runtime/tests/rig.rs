@@ -34,11 +34,15 @@ impl Log {
     }
 }
 
+/// A viewer whose sink fails to open.
+pub const UNREACHABLE: PeerId = 404;
+
 #[derive(Clone, Copy, Default)]
 pub struct Setup {
     pub has_direct_path: bool,
     /// It has no codec until it publishes.
     pub is_external: bool,
+    pub panics: bool,
     pub start_seconds: u64,
     pub budget_seconds: Option<i64>,
 }
@@ -63,6 +67,7 @@ impl Source for FakeSource {
     }
 
     fn handle_tick(&mut self) -> anyhow::Result<()> {
+        assert!(!self.setup.panics, "the source was set up to panic");
         Ok(())
     }
 
@@ -163,6 +168,7 @@ impl Sinks for FakeSinks {
     type Sink = FakeSink;
 
     fn offer(&mut self, peer: PeerId, _: Codec) -> anyhow::Result<(FakeSink, String)> {
+        anyhow::ensure!(peer != UNREACHABLE, "no sink opens for this viewer");
         self.0.add(format!("sink {peer}"));
         Ok((FakeSink(peer, self.0.clone()), "sdp".into()))
     }
