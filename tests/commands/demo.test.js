@@ -49,7 +49,8 @@ test("two phones play the demo by touch, and play on after the broker is killed"
   await tv.locator("#lobby.badge").waitFor();
 
   const loads = [];
-  for (const page of [tv, fox, jay]) page.on("framenavigated", (frame) => loads.push(frame.url()));
+  const noteLoad = (request) => request.isNavigationRequest() && loads.push(request.url());
+  for (const page of [tv, fox, jay]) page.on("request", noteLoad);
   await broker.kill();
   await shows(tv, "#toast", /Reconnecting/);
   for (const phone of [fox, jay]) await shows(phone, "#connection", /Reconnecting/);

@@ -33,6 +33,8 @@ export function showHud(game) {
 
 /** @param {Game} game */
 function prompt(game) {
+  // The TV names whom it waits for in the same place.
+  if (game.badLinks.length) return undefined;
   if (game.phase === "countdown") return TIPS[game.round - 1];
   if (game.phase === "result") return TIPS[game.round];
   if (game.phase !== "lobby") return undefined;
