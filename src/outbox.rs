@@ -106,6 +106,20 @@ impl Outbox {
         insert.execute(&mut **transaction).await.map(drop)
     }
 
+    /// Returns once the job has been tried, or `patience` is over.
+    pub async fn await_first_attempt(db: &Db, lane: Lane, subject: &str, patience: Duration) {
+        let waiting = async {
+            let untried = "SELECT subject FROM outbox WHERE lane = $1 AND subject = $2
+                           AND (attempts = 0 OR taken_at IS NOT NULL)";
+            while let Ok(Some(_)) =
+                sqlx::query(untried).bind(lane.name).bind(subject).fetch_optional(db).await
+            {
+                tokio::time::sleep(Duration::from_millis(25)).await;
+            }
+        };
+        let _ = tokio::time::timeout(patience, waiting).await;
+    }
+
     pub fn check_room(&self) -> Result<(), OutboxFull> {
         if self.is_full.load(Ordering::Relaxed) { Err(OutboxFull) } else { Ok(()) }
     }

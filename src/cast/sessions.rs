@@ -31,7 +31,7 @@ use crate::store::{Db, RETENTION};
 use crate::stream::{self, Casts, Placed};
 
 /// For one address at one session.
-const SEAT_CLAIMS: Rate = Rate::new(Duration::from_secs(3), 20);
+const SEAT_CLAIMS: Rate = Rate::new(Duration::from_secs(3), 60);
 
 /// What a code that someone typed turns out to be.
 pub(super) enum TypedCode {

@@ -32,14 +32,14 @@ pub enum Letter {
 }
 
 impl Letter {
-    /// Wake [`LANE`] after the commit.
-    pub async fn queue(&self, transaction: &mut Transaction, to: &Email) -> sqlx::Result<()> {
+    /// Returns its id. Wake [`LANE`] after the commit.
+    pub async fn queue(&self, transaction: &mut Transaction, to: &Email) -> sqlx::Result<String> {
         let (id, now) = (random::id(), Timestamp::now());
         let insert =
             "INSERT INTO portal_mail (id, recipient, content, created_at) VALUES ($1, $2, $3, $4)";
         let insert = sqlx::query(insert).bind(&id).bind(to).bind(as_json(self)).bind(now);
         insert.execute(&mut **transaction).await?;
-        Outbox::add(transaction, LANE, &id, now).await
+        Outbox::add(transaction, LANE, &id, now).await.map(|()| id)
     }
 
     async fn send(self, db: &Db, mailer: &Mailer, to: &Email) -> sqlx::Result<Result<(), NotSent>> {

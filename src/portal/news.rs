@@ -1,9 +1,15 @@
 //! Changes to a game that its developer and the operators are told of by mail.
 
+use std::time::Duration;
+
 use super::letters::{LANE, Letter};
 use crate::config::Email;
 use crate::games::{Game, Listing, Proof, Review};
+use crate::outbox::Outbox;
 use crate::store::{Db, Transaction};
+
+/// So that the test key has usually been mailed by the time that its developer is told so.
+const KEY_MAIL_WAIT: Duration = Duration::from_secs(3);
 
 /// Apart from the request, as `castbroker games approve` does not know the operators.
 pub async fn announce_reviews(db: &Db, operators: &[Email]) -> sqlx::Result<()> {
@@ -64,8 +70,10 @@ pub async fn save_proof(
         }
     }
     let letter = Letter::TestKey { game_id: game_id.clone(), portal_url };
-    letter.queue(&mut transaction, contact).await?;
-    commit(transaction).await.map(|()| true)
+    let id = letter.queue(&mut transaction, contact).await?;
+    commit(transaction).await?;
+    Outbox::await_first_attempt(db, LANE, &id, KEY_MAIL_WAIT).await;
+    Ok(true)
 }
 
 /// The operator's own change, of which the developer is told.

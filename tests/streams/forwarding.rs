@@ -76,11 +76,9 @@ async fn whep_answers_each_request_as_its_draft_says() {
         "application/sdp",
     );
     Reply::to(broker.offer(whep, "hello")).await.fails(400, "invalid_body", "SDP");
-    Reply::to(broker.offer(whep, &offer.replace("VP8", "VP7"))).await.fails(
-        422,
-        "invalid_sdp",
-        "VP8",
-    );
+    Reply::to(broker.offer(whep, &offer.replace("VP8", "VP7").replace("H264", "H263")))
+        .await
+        .fails(422, "invalid_sdp", "VP8");
     Reply::to(broker.offer(&whep.replace("/whep", "/whip"), &offer)).await.fails(
         401,
         "invalid_auth",

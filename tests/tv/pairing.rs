@@ -18,7 +18,9 @@ async fn a_claimed_code_makes_its_tv_a_screen_once_even_across_a_kill() {
     let token = text(&paired["receiverUrl"]).split("#token=").nth(1).unwrap();
     let screen = session.attach(token.split('&').next().unwrap()).await;
     assert_eq!(screen.welcome["role"], "screen");
-    broker.post_to(&session, "screens", typed).await.fails(404, "pairing_not_found", "/tv");
+    assert_eq!(broker.post_to(&session, "screens", typed.clone()).await.ok(), claimed);
+    let other = broker.session(json!({})).await;
+    broker.post_to(&other, "screens", typed).await.fails(404, "pairing_not_found", "/tv");
 
     broker.call("DELETE", &session.path, &broker.key, Value::Null).await.ok();
     let late = broker.call("GET", "/cast/pairing", text(&tv["pairingToken"]), Value::Null);

@@ -2,6 +2,7 @@
 
 use super::rules::Rules;
 use super::seats::{Player, Seats};
+use crate::cast::frames::Presence;
 use crate::cast::session::Session;
 use crate::ids::PlayerId;
 
@@ -21,4 +22,10 @@ pub fn mended_rules(session: &Session, seats: &Seats) -> Rules {
         rules.open_up();
     }
     rules
+}
+
+/// Whether a seated host may hand the role to `next`. A host who has only joined by REST
+/// loses nothing by handing it to another such player.
+pub fn may_take_over(next: &Player, host: Option<&Player>) -> bool {
+    next.presence == Presence::Joined || (next.is_new && host.is_some_and(|host| host.is_new))
 }

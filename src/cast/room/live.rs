@@ -7,7 +7,7 @@ use super::audience::Audience;
 use super::claims::Claims;
 use super::followers::{Followers, Following};
 use super::held::Held;
-use super::hosting::mended_rules;
+use super::hosting::{may_take_over, mended_rules};
 use super::members::Members;
 use super::peer::{Peer, Role};
 use super::rules::JoinRefusal;
@@ -310,6 +310,13 @@ impl Room {
         self.claims.review(members, now, wire);
     }
 
+    /// Whether a seated host may hand the role to this player. `None` if they have no seat.
+    pub fn may_take_over(&self, id: PlayerId) -> Option<bool> {
+        let seats = &self.members.seats;
+        let host = self.members.host().and_then(|host| seats.player(host));
+        seats.player(id).map(|next| may_take_over(next, host))
+    }
+
     /// Whether a screen's token is of the TV link that is good now.
     pub fn is_current_link(&self, epoch: u32) -> bool {
         self.members.session.rules.screen_epoch == epoch
@@ -370,7 +377,7 @@ impl Room {
 
     pub(super) fn set_presence(&mut self, id: PlayerId, presence: Presence, wire: &mut impl Wire) {
         if let Some(player) = self.members.seats.player_mut(id) {
-            player.presence = presence;
+            (player.presence, player.is_new) = (presence, false);
             self.members.announce_player(id, wire);
         }
     }

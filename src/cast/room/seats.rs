@@ -18,6 +18,8 @@ pub struct Player {
     pub presence: Presence,
     /// Their last sign of life. It means nothing while they are connected.
     pub seen_at: Timestamp,
+    /// They have joined, and have yet to connect or send input.
+    pub is_new: bool,
 }
 
 impl Player {
@@ -57,6 +59,7 @@ impl Seats {
             let is_present = saved.present.contains(&seat.player_id);
             Player {
                 peer: None,
+                is_new: false,
                 presence: if is_present { Presence::Joined } else { Presence::Away },
                 seen_at: seat.seen_at.or(dropped.map(|it| it.1)).unwrap_or(reachable_since),
                 seat,
@@ -122,7 +125,13 @@ impl Seats {
             seen_at: Some(now),
         };
         let presence = Presence::Away;
-        self.players.push(Player { seat: seat.clone(), peer: None, presence, seen_at: now });
+        self.players.push(Player {
+            seat: seat.clone(),
+            peer: None,
+            presence,
+            seen_at: now,
+            is_new: true,
+        });
         Some(seat)
     }
 
@@ -141,7 +150,7 @@ impl Seats {
             return std::mem::replace(&mut self.owner, peer);
         }
         let player = self.player_mut(id)?;
-        player.seen_at = now;
+        (player.seen_at, player.is_new) = (now, false);
         player.presence = if peer.is_some() { Presence::Joined } else { Presence::Away };
         std::mem::replace(&mut player.peer, peer)
     }

@@ -12,9 +12,9 @@ use super::links::ReceiverLink;
 use super::pages;
 use crate::auth::Caller;
 use crate::cast::Sessions;
-use crate::cast::frames::{Presence, RoomView};
+use crate::cast::frames::RoomView;
 use crate::cast::join_code::JoinCode;
-use crate::cast::room::{Changes, Room};
+use crate::cast::room::Changes;
 use crate::cast::session::Phase;
 use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody};
 use crate::ids::{PlayerId, SessionId};
@@ -84,13 +84,12 @@ pub async fn hand_over(
     let (session, standing) = access::admit(&sessions, &caller, id).await?;
     standing.require_host("hand over hosting")?;
     let next = PlayerId::parse(&request.player_id).ok_or_else(ApiError::player_not_found)?;
-    let presence = move |room: &mut Room| room.members.seats.player(next).map(|it| it.presence);
-    match sessions.rooms.visit(&session, move |room, _, _| presence(room)).await? {
+    match sessions.rooms.visit(&session, move |room, _, _| room.may_take_over(next)).await? {
         None if next != PlayerId::host() || session.tenant.is_at_home() => {
             return Err(ApiError::player_not_found());
         }
         // The owner can take the role back, but a player could not.
-        Some(Presence::Away) if standing != Standing::Owner => {
+        Some(false) if standing != Standing::Owner => {
             let message = "that player is away; hand hosting to someone who is here";
             return Err(ApiError::conflict("player_away", message));
         }
