@@ -4,10 +4,8 @@ import { until } from "../wait.js";
 
 /** Waits until the TV shows a pairing code other than `stale`. */
 export function pairingCodeOn(tv, stale) {
-  return until("a pairing code", async () => {
-    const [code] = await tv.locator("#pairing-code:visible").allTextContents();
-    return code !== stale && code;
-  });
+  const code = tv.locator("#pairing-code:visible").filter({ hasText: /./, hasNotText: stale });
+  return code.textContent();
 }
 
 /** The link in a QR code on the TV, read at the size that it is shown. */
