@@ -44,6 +44,9 @@ pub enum Grant {
     StreamCreator {
         tenant: Tenant,
         id: String,
+        /// In milliseconds. A game that is newer has only taken the id of a deleted one.
+        #[serde(default)]
+        made_at: Option<i64>,
     },
     /// Controls one stream.
     Stream {
@@ -112,7 +115,7 @@ impl Signer {
 
     pub async fn load(db: &Db) -> anyhow::Result<Self> {
         let signer = Self::new(&secrets::current(db).await?)?;
-        signer.reload(db).await.map(|()| signer)
+        signer.reload(db).await.map(|_| signer)
     }
 
     pub fn new(secret: &str) -> anyhow::Result<Self> {
@@ -120,13 +123,15 @@ impl Signer {
         Ok(Self(Arc::new(RwLock::new(vec![Key::new(secret)?]))))
     }
 
-    /// Follows `castbroker secret rotate`.
-    pub async fn reload(&self, db: &Db) -> anyhow::Result<()> {
+    /// Follows `castbroker secret rotate`. True if some tokens have stopped working.
+    pub async fn reload(&self, db: &Db) -> anyhow::Result<bool> {
         let keys: Vec<_> =
             secrets::valid(db).await?.into_iter().map(Key::new).collect::<Result<_, _>>()?;
         anyhow::ensure!(!keys.is_empty(), "the database has lost its signing secret");
+        let is_kept = |old: &Key| keys.iter().any(|new| new.secret.value == old.secret.value);
+        let has_lost_any = !self.keys().iter().all(is_kept);
         *self.0.write().unwrap_or_else(PoisonError::into_inner) = keys;
-        Ok(())
+        Ok(has_lost_any)
     }
 
     pub fn sign(&self, grant: Grant, expires_at: Timestamp) -> String {

@@ -26,6 +26,7 @@ mod sweep;
 pub use cloud::Cloud;
 pub use error::Error;
 pub use headcount::{LiveSession, answer_headcounts, list_live};
+pub use name::tidy as tidy_name;
 pub use pairing::Claimant;
 pub use routes::{Claim, Links, api_routes, page_routes};
 pub use run::{Rendering, RunOptions};

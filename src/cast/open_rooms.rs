@@ -12,6 +12,7 @@ use serde_json::value::RawValue;
 use tokio::sync::{Mutex, MutexGuard};
 
 use super::error::{Error, Result};
+use super::frames::Close;
 use super::join_code::JoinCode;
 use super::places::Place;
 use super::relay::{Endpoints, Relay, Unsaved};
@@ -273,7 +274,7 @@ impl OpenRooms {
         };
         while is_cut_off.wait_for(|it| *it).await.is_ok() {
             self.is_fenced.store(true, Ordering::Relaxed);
-            self.relay.disconnect_all().await;
+            self.relay.disconnect_all(Close::CUT_OFF).await;
             while is_cut_off.wait_for(|it| !it).await.is_ok() && self.close_lost().await.is_err() {
                 tokio::time::sleep(Duration::from_millis(250)).await;
             }

@@ -8,6 +8,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::cloud::Cloud;
 use super::error::{Error, Result};
+use super::frames::Close;
 use super::guesses::GuessGuard;
 use super::join_code::JoinCode;
 use super::open_rooms::OpenRooms;
@@ -232,6 +233,11 @@ impl Sessions {
     pub async fn purge(&self) -> sqlx::Result<()> {
         self.pairings.purge().await?;
         store::purge(&self.db, Timestamp::now() - RETENTION).await
+    }
+
+    /// A socket's token is checked at `hello`, so everyone is made to say it again.
+    pub async fn recheck_tokens(&self) {
+        self.rooms.relay.disconnect_all(Close::NEW_SECRET).await;
     }
 
     /// Returns how many rooms could not be stored.

@@ -101,8 +101,9 @@ impl Listing {
         let is_renamed = rename.execute(&mut **transaction).await?.rows_affected() == 1;
         let save = match created.rows_affected() {
             1 => sqlx::query(
-                "INSERT INTO listings (game_id, origin, owner_id, contact, version, features, review, announced, changed_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, 'testing', 'testing', $7)",
+                "INSERT INTO listings (game_id, origin, owner_id, contact, version, features, review, announced, changed_at, revision)
+                 VALUES ($1, $2, $3, $4, $5, $6, 'testing', 'testing', $7,
+                         (SELECT COALESCE(MAX(revision), 0) + 1 FROM deleted_listings WHERE game_id = $1))",
             ),
             // An approval is of a name, so a game that takes another waits for a new one.
             _ => sqlx::query(

@@ -116,6 +116,11 @@ impl Game {
         Ok(())
     }
 
+    pub async fn existed_at(db: &Db, id: &str, time: Timestamp) -> sqlx::Result<bool> {
+        let select = sqlx::query("SELECT id FROM games WHERE id = $1 AND created_at <= $2");
+        Ok(select.bind(id).bind(time).fetch_optional(db).await?.is_some())
+    }
+
     pub async fn ids(db: &Db) -> sqlx::Result<Vec<String>> {
         let select = "SELECT id FROM games ORDER BY id";
         sqlx::query_scalar(select).fetch_all(db).await
@@ -170,6 +175,9 @@ impl Game {
             db.purge(table, "game_id = $1", self.id.clone()).await?;
         }
         let mut transaction = db.begin().await?;
+        let remember = "INSERT INTO deleted_listings (game_id, revision)
+                        SELECT game_id, revision FROM listings WHERE game_id = $1 ON CONFLICT DO NOTHING";
+        sqlx::query(remember).bind(&self.id).execute(&mut *transaction).await?;
         for table in UNBOUNDED_TABLES.iter().chain(&SMALL_TABLES) {
             let delete = AssertSqlSafe(format!("DELETE FROM {table} WHERE game_id = $1"));
             sqlx::query(delete).bind(&self.id).execute(&mut *transaction).await?;

@@ -61,27 +61,22 @@ impl Codec {
         }
     }
 
-    /// What to offer a player. Chromium decodes every H.264 profile, but may list only the lower ones.
-    pub(super) fn with_fallback(self) -> Vec<RTCRtpCodecParameters> {
-        let is_higher = matches!(self, Self::H264 { profile } if profile >> 8 != BASELINE >> 8);
-        let codecs = [self].into_iter().chain(is_higher.then_some(Self::H264_BASELINE));
-        codecs
-            .zip(96..)
-            .map(|(codec, payload_type)| RTCRtpCodecParameters {
-                rtp_codec: codec.description(),
-                payload_type,
-            })
-            .collect()
+    fn parameters(self, payload_type: u8) -> RTCRtpCodecParameters {
+        RTCRtpCodecParameters { rtp_codec: self.description(), payload_type }
+    }
+
+    /// What else to offer a player. Chromium decodes every H.264 profile, but may list only the lower ones.
+    pub(super) fn fallback(self) -> Option<RTCRtpCodecParameters> {
+        let is_other = matches!(self, Self::H264 { profile } if profile >> 8 != BASELINE >> 8);
+        is_other.then(|| Self::H264_BASELINE.parameters(97))
     }
 
     /// An engine that knows this video codec and Opus, and no others.
     pub(super) fn engine(self) -> anyhow::Result<MediaEngine> {
         let mut engine = MediaEngine::default();
-        for parameters in self.with_fallback() {
-            engine.register_codec(parameters, RtpCodecKind::Video)?;
+        for (codec, payload_type) in [(self, 96), (Self::Opus, 111)] {
+            engine.register_codec(codec.parameters(payload_type), codec.kind())?;
         }
-        let opus = RTCRtpCodecParameters { rtp_codec: Self::Opus.description(), payload_type: 111 };
-        engine.register_codec(opus, RtpCodecKind::Audio)?;
         Ok(engine)
     }
 }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use axum::http::{StatusCode, header};
 use serde_json::{Map, Value};
 
+use crate::cast::tidy_name;
 use crate::config::Email;
 use crate::games::{self, Game};
 use crate::http::Outbound;
@@ -66,7 +67,10 @@ fn read(bytes: &[u8], token: &str) -> Result<Association, Problems> {
             }
             false => Ok(games::parse_id(text)?),
         });
-    let (name, version) = (file.text("name", line), file.text("version", line));
+    let name = file.text("name", |text| {
+        tidy_name(&line(text)?).ok_or_else(|| "it must have something that can be seen".to_owned())
+    });
+    let version = file.text("version", line);
     let contact = file.text("contact", |text| Ok(Email::from_str(text)?));
     let features = file.features();
     file.text("apiVersion", |text| exactly("v1", text));
@@ -150,6 +154,19 @@ impl Reader {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_can_be_seen_and_reorders_nothing() {
+        let named = |name: &str| {
+            let file = serde_json::json!({
+                "appId": "a", "name": name, "version": "1", "contact": "a@b.test",
+                "features": ["streaming"], "apiVersion": "v1", "verification": "t",
+            });
+            read(file.to_string().as_bytes(), "t").ok().map(|file| file.name)
+        };
+        assert_eq!(named("Quiz\u{202e} Night").as_deref(), Some("Quiz Night"));
+        assert_eq!(named("\u{3164}"), None);
+    }
 
     #[test]
     fn survives_any_bytes() {

@@ -213,12 +213,18 @@ impl Server {
             Some(_) => Ok(self.streams.end_orphans().await?),
             None => Ok(()),
         };
+        let follow_secret = async || {
+            if self.signer.reload(&self.db).await? {
+                self.sessions.recheck_tokens().await;
+            }
+            Ok(())
+        };
         tokio::join!(
             every(Duration::from_secs(60), purge),
             every(Duration::from_secs(5), async || Ok(tallies::save(&self.db).await?)),
             every(Duration::from_secs(2), async || Ok(self.portal.announce_reviews().await?)),
             every(Duration::from_secs(2), end_orphans),
-            every(Signer::RELOAD_INTERVAL, async || self.signer.reload(&self.db).await),
+            every(Signer::RELOAD_INTERVAL, follow_secret),
         );
     }
 }

@@ -220,7 +220,11 @@ impl Streams {
     }
 
     pub fn creator_token(&self, tenant: Tenant) -> CreatorToken {
-        let grant = Grant::StreamCreator { tenant, id: random::alphanumeric(16) };
+        let grant = Grant::StreamCreator {
+            tenant,
+            id: random::alphanumeric(16),
+            made_at: Some(Timestamp::now().0),
+        };
         let token = self.signer.sign(grant, Timestamp::now() + TOKEN_LIFETIME);
         CreatorToken { session_token: token, expires_in: TOKEN_LIFETIME.as_secs() }
     }

@@ -11,6 +11,7 @@ import { mailFolderOf } from "../support/accounts/mail-folder.js";
 import { python, signInByApi } from "../support/accounts/mail.js";
 import { command, startBroker } from "../support/broker.js";
 import { ORIGIN, QUIZ } from "../support/rooms/quiz.js";
+import { openSocket } from "../support/rooms/socket.js";
 import { until } from "../support/wait.js";
 
 /** "welcome", or the code with which the socket was closed. */
@@ -77,7 +78,7 @@ with sqlite3.connect(sys.argv[1]) as db:
     assert.equal(await statusOf(linkToken), "linked");
   });
 
-  await t.test("outlast a new secret for its grace, and no longer", async () => {
+  await t.test("outlast a new secret for its grace, and no longer", async (t) => {
     const rotate = (...flags) =>
       command("secret", "rotate", ...flags, "--data-dir", broker.dataDir);
     const works = (token) =>
@@ -97,7 +98,9 @@ with sqlite3.connect(sys.argv[1]) as db:
     assert.deepEqual([await works(user.sessionToken), await works(second)], [true, true]);
     assert.equal(await answerToHello(session.socketUrl, session.receiverToken), "welcome");
 
+    const screen = await openSocket(t, session.socketUrl, session.receiverToken);
     rotate("--grace", "0s");
+    await until("an open socket to close", () => screen.readyState === screen.CLOSED);
     await until("the running broker to follow", async () => !(await works(second)));
     assert.equal(await works(user.sessionToken), false);
     assert.equal(await answerToHello(session.socketUrl, session.receiverToken), 4401);

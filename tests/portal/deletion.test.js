@@ -33,6 +33,7 @@ test("deleting a game", async (t) => {
     const stream = await broker.call("POST", "/stream/session", key, { renderer: "native" });
     const user = await linkUser(broker, key, { gameUserId: "7", redirectUrl: site });
     await broker.call("POST", "/webhooks", key, { url: `${site}/hook` });
+    const creator = await broker.call("POST", "/stream/token", key, {});
     const links = () => broker.call("GET", "/auth/linked-accounts", user.sessionToken);
 
     async function assertWhole() {
@@ -51,7 +52,7 @@ test("deleting a game", async (t) => {
         ),
       );
     }
-    return { assertWhole, assertGone };
+    return { assertWhole, assertGone, streamToken: creator.sessionToken };
   }
   const [quiz, chess] = [await startPlaying("quiz"), await startPlaying("chess")];
 
@@ -86,10 +87,15 @@ test("deleting a game", async (t) => {
     assert.deepEqual(await broker.call("GET", "/webhooks", key), []);
     const link = await broker.call("POST", "/auth/verify-link-token", key, { gameUserId: "7" });
     const { hours } = await stranger("GET", "/games/quiz/usage?environment=test");
-    const { origins, keys } = await stranger("GET", "/games/quiz");
+    const { origins, keys, revision } = await stranger("GET", "/games/quiz");
     assert.deepEqual([link.valid, origins.length, keys.length], [false, 1, 1]);
     const used = hours.filter((hour) => hour.sessions + hour.streams + hour.renderMinutes > 0);
     assert.deepEqual(used, []);
+    assert.equal(revision, 2, "an approval of the deleted game must not fit this one");
+    const streaming = broker.call("POST", "/stream/session", quiz.streamToken, {
+      renderer: "native",
+    });
+    await assert.rejects(streaming, { code: "invalid_auth" });
   });
 
   await t.test("works from the command line, which wants --yes", async () => {

@@ -77,5 +77,7 @@ export function endingNews(reason, wasConnected) {
     return ["You were removed", "The host took you out of this game."];
   if (reason === "removed")
     return ["Your seat is gone", "You were away too long, or the host removed you."];
+  if (reason === "unauthorized")
+    return ["Your seat is gone", "Scan the code on the TV to join again."];
   return ["The game has ended", "Thanks for playing."];
 }

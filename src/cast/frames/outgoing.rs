@@ -196,6 +196,7 @@ pub struct Close {
 impl Close {
     pub const RESTARTING: Self = Self::new(1012, "the broker is restarting");
     pub const CUT_OFF: Self = Self::new(1012, "this node is cut off from its cluster");
+    pub const NEW_SECRET: Self = Self::new(1012, "the signing secret has changed");
     pub const TOO_MANY_SCREENS: Self = Self::new(1013, "the session has too many screens");
     pub const SILENT: Self = Self::new(4000, "nothing was heard in time");
     pub const TOO_SLOW: Self = Self::new(4001, "the client reads too slowly");

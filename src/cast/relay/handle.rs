@@ -197,10 +197,10 @@ impl Relay {
     }
 
     /// Tells every client to reconnect.
-    pub async fn disconnect_all(&self) {
+    pub async fn disconnect_all(&self, close: Close) {
         for shard in &self.shards {
-            let disconnect = |it: &mut Dispatcher| {
-                it.endpoints.tcp.expel_all(Close::CUT_OFF);
+            let disconnect = move |it: &mut Dispatcher| {
+                it.endpoints.tcp.expel_all(close);
                 it.handle_loss(Loss::OfAll);
             };
             shard.run(disconnect).await;
@@ -209,7 +209,7 @@ impl Relay {
 
     /// Tells every client to reconnect, and waits until their sockets have closed.
     pub async fn shut_down(&self) {
-        self.disconnect_all().await;
+        self.disconnect_all(Close::RESTARTING).await;
         let _ = tokio::time::timeout(LINGER, self.permits.acquire_many(self.max_sockets)).await;
     }
 

@@ -6,6 +6,7 @@ use tokio::sync::Notify;
 
 use crate::cast::frames::BrokerFrame;
 use crate::cast::queue::Queue;
+use crate::ids::PlayerId;
 
 pub const MAX_FOLLOWERS: usize = 8;
 const MAX_BYTES_BEHIND: usize = 4 * 1024 * 1024;
@@ -14,6 +15,8 @@ const MAX_BYTES_BEHIND: usize = 4 * 1024 * 1024;
 pub struct Following {
     inbox: Mutex<Inbox>,
     changed: Notify,
+    /// The player who follows as the host. The owner needs no such role.
+    player: Option<PlayerId>,
 }
 
 struct Inbox {
@@ -73,15 +76,22 @@ impl Followers {
     }
 
     /// `None` if there are too many followers.
-    pub fn add(&mut self) -> Option<Arc<Following>> {
+    pub fn add(&mut self, player: Option<PlayerId>) -> Option<Arc<Following>> {
         self.0 = self.live().map(|it| Arc::downgrade(&it)).collect();
         if self.0.len() == MAX_FOLLOWERS {
             return None;
         }
         let inbox = Mutex::new(Inbox { frames: Queue::new(MAX_BYTES_BEHIND), is_closed: false });
-        let following = Arc::new(Following { inbox, changed: Notify::new() });
+        let following = Arc::new(Following { inbox, changed: Notify::new(), player });
         self.0.push(Arc::downgrade(&following));
         Some(following)
+    }
+
+    /// Cuts off the players who follow and are not the host.
+    pub fn follow_host(&self, host: Option<PlayerId>) {
+        self.live()
+            .filter(|it| it.player.is_some() && it.player != host)
+            .for_each(|it| it.cut_off());
     }
 
     fn live(&self) -> impl Iterator<Item = Arc<Following>> {

@@ -126,8 +126,9 @@ impl Room {
     }
 
     /// The snapshot frame, and all frames after it. `None` if there are too many followers.
-    pub fn follow(&mut self) -> Option<(String, Arc<Following>)> {
-        let following = self.members.followers.add()?;
+    pub fn follow(&mut self, player: Option<PlayerId>) -> Option<(String, Arc<Following>)> {
+        let following = self.members.followers.add(player)?;
+        self.members.followers.follow_host(self.members.host());
         let snapshot = BrokerFrame::Snapshot {
             room: self.members.room_view(true),
             players: self.members.player_views(),
@@ -303,6 +304,7 @@ impl Room {
         }
         let before = members.room_view(true);
         members.session = session;
+        members.followers.follow_host(members.host());
         members.announce_host(former_host, wire);
         if members.room_view(true) != before {
             members.announce_room(wire);

@@ -19,7 +19,7 @@ use crate::cast::room::MAX_FOLLOWERS;
 use crate::http::{ApiError, ApiResult, Stopping};
 use crate::ids::{PlayerId, SessionId};
 
-/// Also how soon a revoked key, or a player who hosts no longer, is cut off.
+/// Also how soon a revoked key or sign-in is cut off.
 const HEARTBEAT: Duration = Duration::from_secs(15);
 
 pub fn replies() -> Value {
@@ -34,7 +34,12 @@ pub async fn follow(
 ) -> ApiResult<Response> {
     let caller = credential.caller().await?;
     let session = access::admit_host(&sessions, &caller, id, "follow the session").await?;
-    let following = sessions.rooms.visit(&session, |room, _, _| room.follow()).await?;
+    let player = match caller {
+        Caller::Token(Grant::Seat { player, .. }) => Some(player),
+        Caller::Token(Grant::User(user)) => Some(PlayerId::of_user(id, &user.user_id)),
+        _ => None,
+    };
+    let following = sessions.rooms.visit(&session, move |room, _, _| room.follow(player)).await?;
     let (snapshot, following) = following.ok_or_else(|| {
         let message = format!("a session has at most {MAX_FOLLOWERS} followers; close one");
         ApiError::too_many("too_many_followers", message, HEARTBEAT)
@@ -43,7 +48,7 @@ pub async fn follow(
     let watched = following.clone();
     let checking = AbortOnDropHandle::new(tokio::spawn(async move {
         tokio::time::sleep(HEARTBEAT).await;
-        while may_follow(&sessions, &credential, id).await {
+        while is_still_good(&credential).await {
             tokio::time::sleep(HEARTBEAT).await;
         }
         watched.cut_off();
@@ -59,14 +64,8 @@ pub async fn follow(
 }
 
 /// A failure that says nothing of the caller, such as the database's, cuts nobody off.
-async fn may_follow(sessions: &Sessions, credential: &Credential, id: SessionId) -> bool {
-    let player = match credential.caller().await {
-        Err(auth::Error::BadKey | auth::Error::BadToken(_)) => return false,
-        Ok(Caller::Token(Grant::Seat { player, .. })) => player,
-        Ok(Caller::Token(Grant::User(user))) => PlayerId::of_user(id, &user.user_id),
-        _ => return true,
-    };
-    sessions.rooms.relay.visit(id, |room, _, _| room.members.host()).await == Some(Some(player))
+async fn is_still_good(credential: &Credential) -> bool {
+    !matches!(credential.caller().await, Err(auth::Error::BadKey | auth::Error::BadToken(_)))
 }
 
 /// A line break in JSON is only spacing, and without any an event is one line.

@@ -6,7 +6,7 @@ use tokio::sync::Mutex;
 
 use super::local_name::LocalName;
 use crate::cast::{self, EndReason, Links, NewSession, Options, Session, Sessions};
-use crate::games::{Environment, Game, Origin, Tenant};
+use crate::games::{self, Environment, Game, Origin, Tenant};
 use crate::http::BaseUrl;
 use crate::server::Server;
 use crate::store::Db;
@@ -72,6 +72,12 @@ impl Party {
                 return Ok(session);
             }
             self.sessions.end(session.id, EndReason::Terminated).await?;
+        }
+        // `games delete` may have removed it since the start.
+        let origin = Origin::of(&self.options.run.game_url);
+        let registering = Game::register(&self.db, &self.tenant.game_id, origin.as_slice());
+        if let Err(games::Error::Store(error)) = registering.await {
+            return Err(cast::Error::Store(error));
         }
         let game = Game::load(&self.db, &self.tenant.game_id).await?;
         let new = NewSession::plain(self.tenant.clone(), self.options.clone());

@@ -15,7 +15,8 @@ use rtc::peer_connection::message::RTCMessage;
 use rtc::rtp::Packet;
 use rtc::rtp_transceiver::RTCRtpSenderId;
 use rtc::rtp_transceiver::rtp_sender::{
-    RTCRtpCodingParameters, RTCRtpEncodingParameters, RTCRtpHeaderExtensionCapability, RtpCodecKind,
+    RTCRtpCodecParameters, RTCRtpCodingParameters, RTCRtpEncodingParameters,
+    RTCRtpHeaderExtensionCapability, RtpCodecKind,
 };
 use tokio::sync::broadcast::error::RecvError;
 use tokio::sync::{mpsc, watch};
@@ -73,13 +74,17 @@ impl Sinks for WebRtcSinks {
     type Sink = WebRtcSink;
 
     fn offer(&mut self, peer: PeerId, codec: Codec) -> anyhow::Result<(WebRtcSink, String)> {
-        let mut forwarder =
-            Forwarder::new(&self.port, &self.hub, codec, (self.reports.clone(), peer))?;
+        let mut forwarder = Forwarder::new(
+            &self.port,
+            &self.hub,
+            codec,
+            codec.fallback(),
+            (self.reports.clone(), peer),
+        )?;
         forwarder.add_tracks(&[codec, Codec::Opus])?;
+        // Adding the track has narrowed them to its own codec.
         let video = forwarder.connection.peer.rtp_transceiver(0);
-        video
-            .context("the video track is missing")?
-            .set_codec_preferences(codec.with_fallback())?;
+        video.context("the video track is missing")?.set_codec_preferences(Vec::new())?;
         forwarder.connection.peer.create_data_channel("input", None)?;
         forwarder.takes_input = true;
         let offer = forwarder.connection.offer(&self.port.candidates())?;
@@ -99,7 +104,7 @@ impl Sinks for WebRtcSinks {
             format!("it lacks {}, the stream's codec", names.join(" or "))
         })?;
         let mut forwarder =
-            Forwarder::new(&self.port, &self.hub, codec, (self.reports.clone(), peer))?;
+            Forwarder::new(&self.port, &self.hub, codec, None, (self.reports.clone(), peer))?;
         let wanted: Vec<_> =
             [codec, Codec::Opus].into_iter().filter(|it| offer.has_codec(*it)).collect();
         forwarder.add_tracks(&wanted)?;
@@ -153,9 +158,13 @@ impl Forwarder {
         port: &Arc<Port>,
         hub: &Arc<Hub>,
         codec: Codec,
+        fallback: Option<RTCRtpCodecParameters>,
         events: Reporter,
     ) -> anyhow::Result<Self> {
         let mut engine = codec.engine()?;
+        if let Some(fallback) = fallback {
+            engine.register_codec(fallback, RtpCodecKind::Video)?;
+        }
         let playout_delay = RTCRtpHeaderExtensionCapability { uri: PLAYOUT_DELAY.into() };
         engine.register_header_extension(playout_delay, RtpCodecKind::Video, None)?;
         let interceptors = configure_rtcp_reports(configure_nack(Registry::new(), &mut engine));

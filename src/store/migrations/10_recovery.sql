@@ -47,3 +47,10 @@ CREATE TABLE retired_secrets (
 
 -- Whether the notification is in its game's tally. Until now, all were.
 ALTER TABLE notifications ADD COLUMN is_counted BIGINT NOT NULL DEFAULT 1;
+
+-- A game that takes a deleted one's id goes on from its revision, so no old approval fits it.
+CREATE TABLE deleted_listings (
+    game_id TEXT NOT NULL,
+    revision BIGINT NOT NULL,
+    PRIMARY KEY (game_id, revision)
+);

@@ -10,6 +10,7 @@ use serde_json::value::RawValue;
 use url::Url;
 
 use crate::auth::{Caller, Grant, KeyHolder};
+use crate::clock::Timestamp;
 use crate::config::IceServer;
 use crate::games::{Environment, Game, Origin, Tenant};
 use crate::http::{ApiError, ApiResult, BaseUrl, JsonBody};
@@ -101,7 +102,16 @@ pub async fn create(
 ) -> ApiResult<Json<Created>> {
     let (tenant, creator) = match caller {
         Caller::Key(tenant) => (tenant, None),
-        Caller::Token(Grant::StreamCreator { tenant, id }) => (tenant, Some(id)),
+        Caller::Token(Grant::StreamCreator { tenant, id, made_at }) => {
+            let made_at = made_at.map_or_else(Timestamp::now, Timestamp);
+            if !Game::existed_at(streams.db()?, &tenant.game_id, made_at).await? {
+                return Err(ApiError::unauthorized(
+                    "invalid_auth",
+                    "this token's game has been deleted",
+                ));
+            }
+            (tenant, Some(id))
+        }
         Caller::Token(Grant::User(user)) => {
             (users_game(&streams, request.render_url.as_deref()).await?, Some(user.user_id))
         }

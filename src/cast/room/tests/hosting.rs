@@ -53,7 +53,7 @@ fn new_rules_reach_everyone_and_unchanged_ones_nobody() {
 fn the_end_reaches_screens_players_the_audience_and_followers() {
     let mut rig = Rig::new(json!({ "maxPlayers": 1, "audience": true }));
     let ([player, guest], tv) = (rig.players(), rig.screen("tv"));
-    let (_, following) = rig.room.follow().unwrap();
+    let (_, following) = rig.room.follow(None).unwrap();
     rig.room.end(EndReason::Idle, &mut rig.wire);
     for peer in [player, guest, tv] {
         assert_eq!(rig.wire.closed[&peer.endpoint], Close::ENDED);
@@ -62,4 +62,13 @@ fn the_end_reaches_screens_players_the_audience_and_followers() {
         &*following.next().now_or_never().flatten().unwrap(),
         r#"{"type":"ended","reason":"idle"}"#
     );
+}
+
+#[test]
+fn a_former_host_stops_following_at_once() {
+    let mut rig = Rig::new(json!({}));
+    let [first, second] = rig.players();
+    let (_, following) = rig.room.follow(Some(id(first))).unwrap();
+    rig.amend(|rules| rules.host = Some(id(second)));
+    assert_eq!(following.next().now_or_never(), Some(None));
 }
