@@ -39,6 +39,8 @@ impl Player {
 pub struct SavedPresence {
     /// Those who play by REST.
     present: Vec<PlayerId>,
+    /// Those who have yet to connect or send input.
+    new: Vec<PlayerId>,
     /// Release 0.1 kept these times here, and not with the seats.
     #[serde(skip_serializing)]
     dropped: Vec<(PlayerId, Timestamp)>,
@@ -59,7 +61,7 @@ impl Seats {
             let is_present = saved.present.contains(&seat.player_id);
             Player {
                 peer: None,
-                is_new: false,
+                is_new: saved.new.contains(&seat.player_id),
                 presence: if is_present { Presence::Joined } else { Presence::Away },
                 seen_at: seat.seen_at.or(dropped.map(|it| it.1)).unwrap_or(reachable_since),
                 seat,
@@ -70,7 +72,8 @@ impl Seats {
 
     pub fn save(&self) -> SavedPresence {
         let present = self.playing_by_rest().map(Player::id).collect();
-        SavedPresence { present, dropped: Vec::new() }
+        let new = self.players.iter().filter(|it| it.is_new).map(Player::id).collect();
+        SavedPresence { present, new, dropped: Vec::new() }
     }
 
     pub fn players(&self) -> &[Player] {
