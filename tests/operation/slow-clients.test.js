@@ -47,11 +47,12 @@ async function startRoom(t, options) {
   }
 
   /** Sends large numbered frames, each once the broker has handled the last. */
-  async function flood(count, fields) {
+  async function flood(count, fields, afterEach) {
     for (const number of range(1, count)) {
       screen.sendFrame({ type: "message", data: { number, PADDING }, ...fields });
       screen.sendFrame({ type: "ping" });
       await screen.take("pong");
+      await afterEach?.(number);
     }
   }
 
@@ -95,11 +96,13 @@ describe("clients that do not read", { concurrency: true }, () => {
 
     // The kernel takes up to 4 MB for a follower before the broker's own 4 MiB begins to fill.
     const count = 2 * FLOOD;
-    await flood(count);
+    // On a busy machine, a flood that did not wait would leave the reader behind too.
+    await flood(count, {}, (number) =>
+      until(`message ${number}`, () => heard.includes(`"number":${number},`)),
+    );
     for (let place = 1; place < MOST_FOLLOWERS; place++) {
       await until("a free place", async () => (await follow()).resume().statusCode === 200);
     }
-    await until("the last message", () => heard.includes(`"number":${count},`));
     assert.deepEqual(heard.match(/(?<="number":)\d+/g).map(Number), range(1, count));
   });
 
