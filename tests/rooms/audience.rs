@@ -28,13 +28,15 @@ async fn joiners_past_the_seats_watch_and_are_seated_in_turn() {
 
 #[tokio::test]
 async fn a_dropped_seat_is_held_for_the_grace_and_then_freed() {
-    let broker = Broker::start(&["--seat-grace", "200ms"]).await;
+    let broker = Broker::start(&["--seat-grace", "1s"]).await;
     let brief = broker.session(json!({ "maxPlayers": 1 })).await;
     let patient = broker.session(json!({ "maxPlayers": 1, "seatGrace": 3600 })).await;
-    let (held, freed) = (broker.join(&patient).await.1, broker.join(&brief).await.1);
+    let held = broker.join(&patient).await.1;
     let (mut patient_screen, mut screen) = (patient.screen().await, brief.screen().await);
     drop(patient.attach(&held).await);
     while patient_screen.expect("player").await["status"] != "away" {}
+    // Its grace runs from the join, so it connects at once.
+    let freed = broker.join(&brief).await.1;
     drop(brief.attach(&freed).await);
     for status in ["joined", "away", "left"] {
         assert_eq!(screen.expect("player").await["status"], status);
