@@ -1,7 +1,7 @@
 // The join page: turns a code into a seat, and goes on to the controller.
 import { brokerUrl, lookUpCode } from "../common/broker.js";
 import { byId } from "../common/dom.js";
-import { sleep } from "../common/sleep.js";
+import { inTime } from "../common/sleep.js";
 import { AwaySeats } from "./away-seats.js";
 import { claimSeat } from "./claim.js";
 import { heldSeat, newSeat, onlySeat } from "./seats.js";
@@ -17,8 +17,6 @@ const query = new URLSearchParams(location.search);
 /** `?seat=new` is for a second player in the same browser. */
 const wantsNewSeat = query.get("seat") === "new";
 const CODE_LENGTH = 6;
-/** A request on a dead Wi-Fi can hang for minutes. */
-const PATIENCE_MS = 15000;
 
 /** What to say of each refusal, and the field that cures it. @type {Record<string, [string, HTMLInputElement?]>} */
 const REFUSALS = {
@@ -84,11 +82,6 @@ async function enter(find) {
   }
   entering = submit.disabled = false;
   submit.textContent = "Join";
-}
-
-/** @template T @param {Promise<T>} request @returns {Promise<T>} */
-function inTime(request) {
-  return Promise.race([request, sleep(PATIENCE_MS).then(() => Promise.reject({ status: 0 }))]);
 }
 
 const awaySeats = new AwaySeats(async (claim) => {

@@ -1,14 +1,12 @@
 // What a phone sees when it scans a TV's pairing code.
 import { lookUpCode } from "../common/broker.js";
 import { byId, make } from "../common/dom.js";
-import { sleep } from "../common/sleep.js";
+import { inTime, sleep } from "../common/sleep.js";
 import { findGames } from "./games.js";
 
 /** @import { Game } from "./games.js" */
 
 const WATCH_MS = 2000;
-/** A request on a dead Wi-Fi can hang for minutes. */
-const PATIENCE_MS = 15000;
 
 const field = /** @type {HTMLInputElement} */ (byId("code"));
 
@@ -17,11 +15,6 @@ const tidy = (typed) => typed.replace(/[\s\u2010-\u2015-]/g, "").toUpperCase();
 
 /** Counts the views, so that what one began stops with it. */
 let drawn = 0;
-
-/** @template T @param {Promise<T>} request @returns {Promise<T>} */
-function inTime(request) {
-  return Promise.race([request, sleep(PATIENCE_MS).then(() => Promise.reject({ status: 0 }))]);
-}
 
 /** @param {{ lead: string, asks?: boolean, code?: string, buttons?: Node[], problem?: string }} view */
 function draw({ lead, asks = false, code = "", buttons = [], problem = "" }) {

@@ -62,9 +62,9 @@ pub async fn answer_headcounts(sessions: &Sessions) {
 /// A room that is not open has nobody in it.
 async fn count_here(rooms: &OpenRooms, id: SessionId) -> Headcount {
     let counting = rooms.relay.visit(id, |room, _, _| {
-        let snapshot = room.snapshot(false);
-        let present = snapshot.players.iter().filter(|it| it.status != Presence::Away);
-        Headcount { players: present.count(), screens: snapshot.screens.len() }
+        let seats = room.members.seats.players();
+        let present = seats.iter().filter(|it| it.presence != Presence::Away);
+        Headcount { players: present.count(), screens: room.members.screens.endpoints().count() }
     });
     counting.await.unwrap_or_default()
 }

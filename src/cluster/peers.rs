@@ -143,15 +143,13 @@ impl Peers {
     }
 
     pub(super) fn set_cut_off(&self, is_cut_off: bool) {
-        match (
-            self.is_cut_off.send_if_modified(|it| std::mem::replace(it, is_cut_off) != is_cut_off),
-            is_cut_off,
-        ) {
-            (true, true) => {
-                tracing::warn!("this node has lost PostgreSQL and NATS, and lets its rooms go")
-            }
-            (true, false) => tracing::info!("this node has its lease again"),
-            (false, _) => {}
+        if !self.is_cut_off.send_if_modified(|it| std::mem::replace(it, is_cut_off) != is_cut_off) {
+            return;
+        }
+        if is_cut_off {
+            tracing::warn!("this node has lost PostgreSQL and NATS, and lets its rooms go");
+        } else {
+            tracing::info!("this node has its lease again");
         }
     }
 

@@ -1,6 +1,5 @@
 //! Byte streams between machines, over NATS, so that HTTP works between them with no port of its own.
 
-use crate::supervise;
 use std::sync::Arc;
 
 use bytes::{Buf, Bytes, BytesMut};
@@ -13,6 +12,7 @@ use tokio::sync::{Semaphore, mpsc};
 use super::bus::{Bus, Unreachable};
 use super::node::NodeId;
 use super::peers::Peers;
+use crate::supervise;
 
 const CHUNK_BYTES: usize = 32 * 1024;
 /// The chunks that may be on their way, unread.

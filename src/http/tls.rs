@@ -1,6 +1,5 @@
 //! The broker's own TLS, with a certificate from files or by ACME.
 
-use crate::supervise;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,6 +20,8 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
+
+use crate::supervise;
 
 const RELOAD_INTERVAL: Duration = Duration::from_secs(2);
 

@@ -8,6 +8,11 @@ use crate::config;
 /// H.264's `profile-level-id` for Constrained Baseline, which every browser with H.264 has.
 const BASELINE: u32 = 0x42e01f;
 
+/// At any level.
+pub(super) fn is_baseline(profile: u32) -> bool {
+    profile >> 8 == BASELINE >> 8
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Codec {
     Vp8,
@@ -67,7 +72,7 @@ impl Codec {
 
     /// What else to offer a player. Chromium decodes every H.264 profile, but may list only the lower ones.
     pub(super) fn fallback(self) -> Option<RTCRtpCodecParameters> {
-        let is_other = matches!(self, Self::H264 { profile } if profile >> 8 != BASELINE >> 8);
+        let is_other = matches!(self, Self::H264 { profile } if !is_baseline(profile));
         is_other.then(|| Self::H264_BASELINE.parameters(97))
     }
 

@@ -8,7 +8,7 @@ use rtc::ice::candidate::{CandidateType, unmarshal_candidate};
 use rtc::sdp::description::common::Attribute;
 use rtc::sdp::{MediaDescription, SessionDescription};
 
-use super::codec::Codec;
+use super::codec::{Codec, is_baseline};
 
 const MAX_MEDIA_SECTIONS: usize = 8;
 const END_OF_CANDIDATES: &str = "end-of-candidates";
@@ -54,7 +54,7 @@ impl Description {
             profiles.collect::<Vec<_>>()
         };
         let profiles: Vec<_> = self.0.media_descriptions.iter().flat_map(profiles_of).collect();
-        let baseline = profiles.iter().find(|profile| *profile >> 8 == 0x42e0);
+        let baseline = profiles.iter().find(|profile| is_baseline(**profile));
         baseline
             .or(profiles.first())
             .map_or(Codec::H264_BASELINE, |&profile| Codec::H264 { profile })

@@ -2,12 +2,13 @@
 //!
 //! A timeout on each wait would have the kernel set and cancel a timer for every input.
 
-use crate::supervise;
 use std::sync::Arc;
 use std::time::Instant;
 
 use mio::Waker;
 use tokio::sync::watch;
+
+use crate::supervise;
 
 pub struct Alarm {
     set_for: Option<Instant>,

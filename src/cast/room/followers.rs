@@ -28,12 +28,11 @@ impl Following {
     /// `None` once the room has closed, or the follower has been cut off.
     pub async fn next(&self) -> Option<Arc<str>> {
         loop {
-            match &mut *self.inbox() {
-                Inbox { frames, is_closed } if *is_closed => return frames.pop(),
-                Inbox { frames, .. } => {
-                    if let Some(frame) = frames.pop() {
-                        return Some(frame);
-                    }
+            {
+                let mut inbox = self.inbox();
+                let frame = inbox.frames.pop();
+                if frame.is_some() || inbox.is_closed {
+                    return frame;
                 }
             }
             self.changed.notified().await;

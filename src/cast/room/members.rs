@@ -86,9 +86,10 @@ impl Members {
     pub fn announce_player(&mut self, id: PlayerId, wire: &mut impl Wire) {
         if let Some(player) = self.seats.player(id) {
             let frame = BrokerFrame::Player(view(player, self.host()));
-            wire.broadcast(self.screens.endpoints(), &frame);
+            let json = frame.to_json();
+            wire.write_to_all(self.screens.endpoints(), &json, None);
             self.followers.tell(&frame);
-            self.record(Change::Player(id, frame.to_json()), wire);
+            self.record(Change::Player(id, json), wire);
         }
     }
 

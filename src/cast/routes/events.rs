@@ -12,12 +12,12 @@ use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
 use tokio_util::task::AbortOnDropHandle;
 
-use super::access;
-use crate::auth::{self, Caller, Credential, Grant};
+use super::access::{self, Standing};
+use crate::auth::{self, Credential};
 use crate::cast::Sessions;
 use crate::cast::room::MAX_FOLLOWERS;
 use crate::http::{ApiError, ApiResult, Stopping};
-use crate::ids::{PlayerId, SessionId};
+use crate::ids::SessionId;
 
 /// Also how soon a revoked key or sign-in is cut off.
 const HEARTBEAT: Duration = Duration::from_secs(15);
@@ -33,10 +33,10 @@ pub async fn follow(
     id: SessionId,
 ) -> ApiResult<Response> {
     let caller = credential.caller().await?;
-    let session = access::admit_host(&sessions, &caller, id, "follow the session").await?;
-    let player = match caller {
-        Caller::Token(Grant::Seat { player, .. }) => Some(player),
-        Caller::Token(Grant::User(user)) => Some(PlayerId::of_user(id, &user.user_id)),
+    let (session, standing) = access::admit(&sessions, &caller, id).await?;
+    standing.require_host("follow the session")?;
+    let player = match standing {
+        Standing::Seat { player, .. } => Some(player),
         _ => None,
     };
     let following = sessions.rooms.visit(&session, move |room, _, _| room.follow(player)).await?;

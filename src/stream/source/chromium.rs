@@ -44,6 +44,8 @@ pub struct ChromiumSource {
     picture: Picture,
     pads: Option<Pads>,
     direct: Direct,
+    /// What it can forward, best first.
+    codecs: Vec<Codec>,
     feeds: Feeds,
     measuring: Fuse<BoxFuture<'static, Option<(Measures, Value)>>>,
     /// The width that each connection is sent.
@@ -55,7 +57,11 @@ impl ChromiumSource {
     pub async fn acquire(mut spec: PageSpec) -> anyhow::Result<Self> {
         let asked = (Instant::now(), spec.pool.has_warm());
         let renderer = spec.pool.take(&spec.permit).await?;
+        let mut codecs = vec![Codec::Vp8, Codec::H264_BASELINE];
+        codecs.retain(|codec| renderer.codecs().iter().any(|name| name == codec.name()));
+        codecs.sort_by_key(|codec| *codec != spec.settings.media.forward_codec.into());
         Ok(Self {
+            codecs,
             direct: Direct::new(renderer.capture.clone(), spec.port.clone(), spec.settings.clone()),
             feeds: Feeds::new(renderer.capture.clone(), spec.port.clone(), spec.hub.clone()),
             pads: spec.controls.take().map(Pads::new),
@@ -120,7 +126,7 @@ impl ChromiumSource {
             .direct
             .viewer()
             .filter(|it| *it == viewer)
-            .or_else(|| self.feeds.peer_for(*self.codecs().first()?));
+            .or_else(|| self.feeds.peer_for(*self.codecs.first()?));
         let sent = self.widths.iter().find(|&&(id, width)| Some(id) == encoder && width > 0);
         sent.filter(|_| self.picture.may_shrink)
             .map_or(1.0, |(_, width)| f64::from(self.picture.width) / f64::from(*width))
@@ -187,10 +193,7 @@ impl Source for ChromiumSource {
     }
 
     fn codecs(&self) -> Vec<Codec> {
-        let mut codecs = vec![Codec::Vp8, Codec::H264_BASELINE];
-        codecs.retain(|codec| self.renderer.codecs().iter().any(|name| name == codec.name()));
-        codecs.sort_by_key(|codec| *codec != self.spec.settings.media.forward_codec.into());
-        codecs
+        self.codecs.clone()
     }
 
     fn set_watched(&mut self, codecs: &[Codec]) {

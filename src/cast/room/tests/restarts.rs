@@ -47,3 +47,11 @@ fn a_room_may_move_only_when_nobody_is_in_it_or_on_the_way() {
     rig.wait(10);
     assert!(rig.room.is_deserted(rig.now));
 }
+
+#[test]
+fn an_orderly_restart_tells_players_to_reconnect() {
+    let mut rig = Rig::new(json!({}));
+    let [player] = rig.players();
+    rig.restart(true);
+    assert_eq!(rig.closed(player), Some(Close::RESTARTING));
+}
